@@ -108,7 +108,9 @@ def _refined(
     limit: int,
 ) -> tuple[Solution, str, dict[Output, float]]:
     """A solution whose error is small beside those measured against it, if one is within reach."""
-    most_nodes = _MOST_UNCOMPILED_NODES if problem._runs_python else _MOST_NODES
+    most_nodes = (
+        _MOST_UNCOMPILED_NODES if problem._runs_python or problem._has_observers else _MOST_NODES
+    )
     floor = rounding_floor(problem) * (problem.domain[1] - problem.domain[0])
     power = 1 if sample != "averages" or problem._varies_smoothly else 2  # of the bound's decay
     coarser: Profile | None = None

@@ -11,8 +11,8 @@ from fractions import Fraction
 import numpy as np
 
 from fronttrack.model.curve import Curve, FormulaCurve, PolynomialCurve
-from fronttrack.model.fitting import fit
 from fronttrack.model.flux import Flux
+from fronttrack.model.packed import packed
 from fronttrack.model.tree import FUNCTIONS, VARIABLE, ZERO, Floats, Node, number
 from fronttrack.support.jit import compile_callback
 
@@ -22,7 +22,7 @@ from .tables import NativeFlux
 _MAX_PIECES = 12  # every piece is evaluated for every cell; with more, a search is quicker
 _SYMBOLS = {"add": "+", "sub": "-", "mul": "*", "div": "/"}
 _TABULATED = """\
-from finitevolume.native import polynomial
+from fronttrack.model.packed import polynomial
 
 def entry(order, n, x, out, c):
     for i in range(n):
@@ -47,15 +47,6 @@ def native_flux(flux: Flux) -> NativeFlux:
         flux.inflections,
         flux.size,
         np.zeros(2),
-    )
-
-
-def packed(curve: Curve, field: str) -> Floats:
-    """A curve in the form that `native.polynomial` reads."""
-    if not isinstance(curve, PolynomialCurve):
-        curve = fit(curve, curve.knots, field, curve.samples)
-    return np.concatenate(
-        [curve.coefficients.shape, curve.knots, curve.units, curve.coefficients.ravel()]
     )
 
 

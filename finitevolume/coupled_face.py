@@ -8,10 +8,11 @@ from __future__ import annotations
 
 import math
 
+from fronttrack.model.packed import polynomial
 from fronttrack.support.jit import inline, kernel
 
 from .godunov_flux import godunov_flux
-from .native import call, flux_at, polynomial
+from .native import call, flux_at
 from .riemann import next_root
 from .tables import GHOSTS, Grid, Joint, NativeFlux
 

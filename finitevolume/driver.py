@@ -122,6 +122,7 @@ class Run:
         # These import numba, which the options can be checked without.
         from .grid import make_gates, make_grid
         from .lockstep import Lockstep
+        from .watches import start_watches
 
         problem, cfl, dt = self.problem, self.cfl, self.dt
         watched = len(problem._constraints) + len(problem._vehicles)
@@ -140,6 +141,7 @@ class Run:
         source = _ENTRY.format(module=module, function=function)
         what = f"the {function} scheme".replace("_", "-")
         advance = compile_entry(what, source, grids[0], 0.0, 0)
+        grids[0], advance = start_watches(problem, grids[0], self.edges, advance)
         if problem._coupled:
             return grids, Lockstep(problem, grids, advance).advance
         return grids, lambda stop, budget: [advance(grids[0], stop, budget)]
@@ -215,7 +217,18 @@ class Run:
                 "Widen the domain to take them in."
             )
         for constraint in problem._constraints:
-            if constraint.observed and _rises_steeply(constraint.curve, problem._flux.lipschitz):
+            start = (
+                constraint.x + constraint.observer.weight.knots[0]
+                if constraint.observer
+                else np.inf
+            )
+            if not problem._periodic and start < problem.domain[0] - self.spacing:
+                yield (
+                    f"The observer at x = {constraint.x:g} looks beyond the left end of the "
+                    "domain, where a scheme cannot see the waves. Widen the domain."
+                )
+            by_trace = constraint.observed and not constraint.observer
+            if by_trace and _rises_steeply(constraint.curve, problem._flux.lipschitz):
                 yield (
                     f"The level at x = {constraint.x:g} rises steeply with the trace. The cell "
                     "before it may then flicker, with an error that finer meshes do not remove. "

@@ -29,7 +29,7 @@ def read_gauges(problem: Problem, gates: Gates, edges: Floats, rows: Floats) -> 
     rows = rows[:, : 1 + PER_GATE * count]
     rows = rows.repeat(2, axis=0) if len(rows) == 1 else rows
     times = rows[:, 0]
-    flows, levels, congested, occupied = rows[:, 1:].reshape(len(rows), count, PER_GATE).T
+    flows, levels, congested, occupied, xi = rows[:, 1:].reshape(len(rows), count, PER_GATE).T
     occupied = occupied.cumsum(axis=0)
     starts = np.append(0, gates.face[:-1])
     lengths, widths = edges[gates.face] - edges[starts], gates.face - starts
@@ -42,6 +42,7 @@ def read_gauges(problem: Problem, gates: Gates, edges: Floats, rows: Floats) -> 
         k = places.index(constraint.x)
         busy = np.flatnonzero(occupied[-1 if problem._periodic else k])
         empty_from = busy[-1] + 1 if len(busy) else 0
+        constraint.check_covers(xi[k])
         switches = constraint.scheduled_switches()
         gauges.append(
             Gauge(
@@ -53,6 +54,7 @@ def read_gauges(problem: Problem, gates: Gates, edges: Floats, rows: Floats) -> 
                 levels[k, 1:],
                 times,
                 congested[k] * lengths[k] / widths[k],
+                (times, xi[k]) if constraint.observed else None,
             )
         )
     return gauges

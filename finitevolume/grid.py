@@ -12,15 +12,17 @@ import numpy as np
 from fronttrack.model import gauge
 from fronttrack.model.curve import Curve
 from fronttrack.model.flux import Flux
+from fronttrack.model.packed import packed
 from fronttrack.model.problem import Problem
 from fronttrack.model.tree import Floats, Indices
 from fronttrack.support.errors import InputError
 
 from . import tables as tb
-from .codegen import native_flux, packed
+from .codegen import native_flux
 from .gauges import by_priority
 from .mesh import initial_averages, is_even
 from .schemes import Scheme
+from .watches import make_watches
 
 _KINDS = {"open": tb.OPEN, "periodic": tb.PERIODIC, "wall": tb.WALL, "value": tb.VALUE}
 
@@ -65,6 +67,7 @@ def make_grid(
         ends=ends,
         fleet=_fleet(problem, edges),
         gates=gates,
+        watches=make_watches(problem, edges, scheme.conservative),
         panic=tb.Panic(panic.threshold + panic.slack, panic.jump + panic.slack, panic.valley)
         if panic
         else tb.Panic(math.inf, math.inf, math.inf),
@@ -132,8 +135,12 @@ def make_gates(problem: Problem, faces: Indices, cells: int, stride: int, rows: 
     count = len(constraints)
     return tb.Gates(
         faces[:count],
-        np.array([constraint.observed for constraint in constraints], dtype=np.intp),
+        np.array(
+            [tb.WATCHED if c.observer else tb.TRACED * c.observed for c in constraints],
+            dtype=np.intp,
+        ),
         *_schedules([constraint.curve for constraint in constraints], "constraint"),
+        np.zeros(count),
         np.zeros(count),
         np.zeros(count),
         int(faces[-1]) if count and problem._periodic else cells,

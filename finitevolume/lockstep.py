@@ -8,20 +8,18 @@ from __future__ import annotations
 
 import ctypes
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from fronttrack.model.coupling import Coupling, Residual, kirchhoff
 from fronttrack.model.curve import Curve
+from fronttrack.model.packed import packed
 from fronttrack.model.problem import Problem
 from fronttrack.support.jit import compile_entry
 
 from . import tables as tb
-from .codegen import packed
-
-Advance = Callable[[tb.Grid, float, int], int]
+from .watches import Advance
 
 _STEPS_PER_CALL = 1000
 _ZERO = np.array([1, 1, 0, 1, 1, 0.0])  # packed

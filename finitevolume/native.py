@@ -14,7 +14,7 @@ from numba import types
 from numba.extending import intrinsic, overload
 
 from fronttrack.model.tree import Floats
-from fronttrack.support.jit import inline, kernel
+from fronttrack.support.jit import inline
 
 from .tables import NativeFlux
 
@@ -85,30 +85,3 @@ def bend_speed(flux: NativeFlux, lo: float, hi: float) -> float:
         speed = max(speed, abs(flux.slope_after[k]), abs(flux.slope_before[k - 1]))
         k += 1
     return speed
-
-
-@kernel
-def polynomial(packed: Any, start: int, x: float, order: int) -> float:
-    """The value or slope of a packed piecewise polynomial. Beyond its ends it is a straight line.
-
-    The packing is: pieces, terms, the knots, the units, and then each piece's coefficients.
-    """
-    pieces, terms = int(packed[start]), int(packed[start + 1])
-    knots = start + 2
-    inside = min(max(x, packed[knots]), packed[knots + pieces])
-    piece, high = 0, pieces - 1
-    while piece < high:
-        middle = (piece + high + 1) >> 1
-        if packed[knots + middle] <= inside:
-            piece = middle
-        else:
-            high = middle - 1
-    unit = packed[knots + pieces + 1 + piece]
-    s = (inside - packed[knots + piece]) / unit
-    first = knots + 2 * pieces + 1 + piece * terms
-    value = slope = 0.0
-    for k in range(terms - 1, -1, -1):
-        slope = slope * s + value
-        value = value * s + packed[first + k]
-    slope /= unit
-    return slope if order else value + slope * (x - inside)

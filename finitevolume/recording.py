@@ -5,7 +5,7 @@ from __future__ import annotations
 from fronttrack.model.tree import Floats
 from fronttrack.support.jit import inline, kernel
 
-from .tables import ELAPSED, GHOSTS, INFLOW, PER_GATE, RECORDED, STEPS, TIME, Gates, Grid
+from .tables import ELAPSED, GHOSTS, INFLOW, PER_GATE, RECORDED, STEPS, TIME, TRACED, Gates, Grid
 
 
 @inline
@@ -19,7 +19,7 @@ def _tally(gates: Gates, u: Floats) -> tuple[int, int]:
 
 @kernel
 def write_record(grid: Grid) -> None:
-    """A row holds the time; each gate's mean flow, level, and congested and occupied cells; and
+    """A row holds the time; each gate's mean flow, level, congested and occupied cells, and xi; and
     each vehicle's place.
     """
     gates, clock, u = grid.gates, grid.clock, grid.u[GHOSTS:-GHOSTS]
@@ -35,6 +35,9 @@ def write_record(grid: Grid) -> None:
         entry = row[1 + PER_GATE * gate :]
         entry[0] = gates.passed[gate] / clock[ELAPSED] if clock[ELAPSED] > 0 else 0.0
         entry[1], entry[2], entry[3] = gates.level[gate], congested, occupied
+        if gates.observed[gate] == TRACED:
+            gates.xi[gate] = u[gates.face[gate] - 1]
+        entry[4] = gates.xi[gate]
         gates.passed[gate] = 0.0
     period = fleet.edges[len(fleet.edges) - 1] - fleet.edges[0]
     for vehicle in range(len(fleet.y)):

@@ -4,12 +4,25 @@ from __future__ import annotations
 
 import math
 
+from fronttrack.model.constraint import THRESHOLD_SLACK
+from fronttrack.model.packed import polynomial, within
 from fronttrack.support.jit import inline, kernel
 
 from .godunov_flux import godunov_flux
-from .native import flux_at, polynomial
+from .native import flux_at
 from .riemann import next_root
-from .tables import COUPLED, CULPRIT, CULPRIT_STATE, GHOSTS, PERIODIC, VALUE, WALL, Grid
+from .tables import (
+    COUPLED,
+    CULPRIT,
+    CULPRIT_STATE,
+    GHOSTS,
+    PERIODIC,
+    TRACED,
+    VALUE,
+    WALL,
+    WATCHED,
+    Grid,
+)
 
 
 @inline
@@ -49,10 +62,13 @@ def fill_ghosts(grid: Grid, t: float) -> bool:
 def set_levels(grid: Grid, t: float) -> None:
     gates = grid.gates
     for gate in range(len(gates.face)):
-        start, x = gates.schedule_start[gate], t
-        if gates.observed[gate]:
+        table, start, x = gates.schedules, gates.schedule_start[gate], t
+        if gates.observed[gate] == TRACED:
             x = grid.u[GHOSTS + gates.face[gate] - 1]
-        gates.level[gate] = max(polynomial(gates.schedules, start, x, 0), 0.0)
+        elif gates.observed[gate] == WATCHED:
+            span = within(table, start, math.inf) - within(table, start, -math.inf)
+            x = within(table, start, gates.xi[gate] + THRESHOLD_SLACK * span)
+        gates.level[gate] = max(polynomial(table, start, x, 0), 0.0)
 
 
 @kernel

@@ -10,6 +10,7 @@ import numpy as np
 
 from fronttrack.model.tree import Floats
 from fronttrack.support.jit import inline, kernel
+from fronttrack.support.linking import call_for_effect
 
 from .native import bend_speed, flux_at
 from .recording import record_step, write_record
@@ -119,6 +120,8 @@ def advance(step: Callable[[Grid, float], None], grid: Grid, stop: float, budget
         clock[TIME], clock[TIME_LOST] = (
             (stop, 0.0) if last else (later, added - (later - clock[TIME]))
         )
+        if grid.watches.address:
+            call_for_effect(grid.watches.address, (grid, dt))
         record_step(grid, dt, last)
         if last:
             return ARRIVED

@@ -16,8 +16,18 @@ OPEN, PERIODIC, WALL, VALUE, COUPLED = range(5)  # Ends.kind
 NO_CELL = -9
 TIME, TIME_LOST, STEPS, SPEED, CULPRIT, CULPRIT_STATE, INFLOW, ELAPSED, RECORDED = range(9)
 CLOCK = 9  # those index Grid.clock
-PER_GATE = 4  # numbers in a row of Gates.record
+PER_GATE = 5  # numbers in a row of Gates.record
 ARRIVED, PAUSED, UNSTABLE, BLOWN_UP, NO_ROOT = range(5)  # why the loop returned
+
+
+SCHEDULED, TRACED, WATCHED = range(3)  # Gates.observed
+PLAIN, MEMORY, PHOTOS, THROUGHPUT, SELF_ORGANISING, EXPONENTIAL, LINEAR = range(7)  # KIND
+# Columns of Watches.layout. TAKEN counts the bins that are closed, or the photos.
+GATE, KIND, BY_FLUX, TAKEN, KERNEL = range(5)
+FIRST_CELL, LAST_CELL, FIRST_BIN, LAST_BIN, FIRST_PHOTO, LAST_PHOTO, LAYOUT = range(5, 12)
+# Columns of Watches.values. DOOR is the weight at the constraint.
+DOOR, BIN_WIDTH, DELAY, DURATION, ALPHA, DECAY, CAPACITY = range(7)
+AVERAGE, OPEN_BIN, BEHIND, AHEAD, VALUES = range(7, 12)
 
 
 class NativeFlux(NamedTuple):
@@ -51,16 +61,34 @@ class Gates(NamedTuple):
     """The constraints, from left to right."""
 
     face: Indices
-    observed: Indices  # 1 if the level is a function of the cell just upstream, not of t
+    observed: Indices  # what the level is a function of: t, the cell just upstream, or xi
     schedules: Floats
     schedule_start: Indices
     level: Floats  # in this step
+    xi: Floats
     passed: Floats  # since the last row of the record
     wrap: int  # in a periodic domain, the cells from this one on are upstream of the first gate
     congested: float
     empty: float
     stride: int  # steps for each row
     record: Floats
+
+
+class Watches(NamedTuple):
+    """The built-in observers. Each has a row in the two tables, and slices of the rest."""
+
+    address: int  # of `observing.observe`, or 0
+    layout: Indices
+    values: Floats
+    cell: Indices  # the cells under the weight...
+    weight: Floats  # ...its integral on each...
+    rise: Floats  # ...its rise across each...
+    states: Floats  # ...and room for their states and fluxes
+    flows: Floats
+    shares: Floats  # the kernel's integral on each bin
+    past: Floats  # the signal's mean on each bin, or each photo's term
+    times: Floats
+    kernels: Floats  # packed
 
 
 class Joint(NamedTuple):
@@ -115,6 +143,7 @@ class Grid(NamedTuple):
     flux: NativeFlux
     ends: Ends
     gates: Gates
+    watches: Watches
     fleet: Fleet
     panic: Panic
     limiter: int

@@ -24,14 +24,20 @@ class ErrorBound:
     kind: str
     _primitive: float = field(repr=False)  # bounds the distance between the two primitives
     _rounding: float = field(repr=False)
+    _stepping: float = field(
+        default=0.0, repr=False
+    )  # the part of l1 from stepping observed levels
 
     def averages(self, cells: int) -> float:
         """The same for the L1 error of the averages on any mesh of this many cells."""
         return min(self.l1, 2 * cells * self._primitive + self._rounding)
 
 
-def bound(stand_in: StandIn, swept: float, emitted: float) -> ErrorBound:
-    """`swept` is the integral of the total variation in time; `emitted`, all fronts' strength."""
+def bound(stand_in: StandIn, swept: float, emitted: float, mismatch: float) -> ErrorBound:
+    """`swept` is the integral of the total variation in time; `emitted`, all fronts' strength.
+
+    `mismatch` is the integral in time of how far the observed levels were from p(xi).
+    """
     problem, flux, initial = stand_in.problem, stand_in.problem._flux, stand_in.initial
     lo, hi = problem.range if problem._makes_states else problem._states
     slope_error, gap = stand_in.vertices.errors(lo, hi)
@@ -55,6 +61,7 @@ def bound(stand_in: StandIn, swept: float, emitted: float) -> ErrorBound:
         "bound",
         float(initial.primitive + t * gap + inflow + passed),
         float(rounding),
+        float(2 * mismatch),
     )
 
 
@@ -72,4 +79,6 @@ def estimate(
         masses = (first(parts[:-1]) - second(parts[:-1])) * np.diff(parts)
         l1 = max(l1, float(np.abs(masses).sum()))
         primitive = max(primitive, float(np.abs(np.cumsum(masses)).max()))
-    return ErrorBound(l1 + least._rounding, "estimate", primitive, least._rounding)
+    return ErrorBound(
+        l1 + least._rounding + least._stepping, "estimate", primitive, least._rounding
+    )

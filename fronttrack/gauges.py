@@ -14,6 +14,15 @@ from .model.vehicle import Journey, journey
 from .profile import Profile
 
 
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """xi at times close enough to interpolate between."""
+
+    times: Floats
+    xi: Floats
+    sliding_from: float | None
+
+
 @dataclass(frozen=True)
 class GaugeSetting:
     x: float
@@ -24,13 +33,16 @@ class GaugeSetting:
     switches: list[tuple[float, float]] | None  # None if the run decides them
 
 
-def read_gauge(history: History, setting: GaugeSetting) -> Gauge:
+def read_gauge(history: History, setting: GaugeSetting, seen: Observation | None) -> Gauge:
     rows = history.front[history.site_rows(setting.site)]
     times = np.append(history.times[rows[:, BIRTH]], history.t_end).astype(float)
     levels = history.phase_level[rows[:, KIND]].astype(float)
     occupied = np.flatnonzero(np.abs(history.u[rows[:, LEFT]].astype(float)) > setting.empty)
     evacuation = float(times[occupied[-1] + 1]) if len(occupied) else 0.0
     switches = changes(times[:-1], levels) if setting.switches is None else setting.switches
+    if seen is None and setting.switches is None:  # it observes the trace
+        traces = history.u[rows[:, LEFT]].astype(float)
+        seen = Observation(np.repeat(times, 2)[1:-1], np.repeat(traces, 2), None)
     return Gauge(
         setting.x,
         evacuation if _is_empty(history, setting) else None,
@@ -39,6 +51,8 @@ def read_gauge(history: History, setting: GaugeSetting) -> Gauge:
         history.f[rows[:, LEFT]].astype(float),
         levels,
         *_queue(history, setting),
+        (seen.times, seen.xi) if seen else None,
+        seen.sliding_from if seen else None,
     )
 
 

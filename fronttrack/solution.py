@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from .bounds import ErrorBound
 from .cars import Car
 from .engine.tables import BIRTH, DEATH, FUNCTIONAL, KIND, VARIATION
-from .gauges import GaugeSetting, read_gauge, read_journey
+from .gauges import GaugeSetting, Observation, read_gauge, read_journey
 from .history import History
 from .model.arithmetic import Number
 from .model.gauge import Gauge
@@ -89,6 +89,7 @@ class Solution:
     _history: History
     _gauges: list[GaugeSetting]
     _vehicle_sites: list[int]
+    _observations: dict[int, Observation] = field(default_factory=dict)  # by site
 
     def __post_init__(self) -> None:
         self._last: tuple[Number, Profile] | None = None
@@ -114,7 +115,7 @@ class Solution:
     @functools.cached_property
     def constraints(self) -> list[Gauge]:
         """The record of each constraint, in the problem's order."""
-        return [read_gauge(self._history, setting) for setting in self._gauges]
+        return [read_gauge(self._history, s, self._observations.get(s.site)) for s in self._gauges]
 
     @functools.cached_property
     def vehicles(self) -> list[Journey]:

@@ -10,6 +10,7 @@ import numpy as np
 from .engine import tables as tb
 from .engine.sites import Site, constraint_site, coupled_site, value_site, vehicle_site, wall_site
 from .model.arithmetic import Arithmetic, Array, Number
+from .model.constraint import Constraint
 from .model.coupling import Coupling
 from .model.curve import Curve
 from .model.functions import Function
@@ -49,10 +50,7 @@ class StandIn:
         self.held = [steps for side, steps in sides if steps and side.kind == "value"]
         given = np.unique(np.concatenate([s.given for s in (self.initial, *self.held)]))
         self.span = self._span(given)
-        self.levels = [
-            self._steps(c.level, c.curve, self.span if c.observed else None)
-            for c in problem._constraints
-        ]
+        self.levels = [self._level_steps(c) for c in problem._constraints]
         self._make_polygon(given)
         # Round a ring, the last region is the first.
         self.regions = [
@@ -72,6 +70,15 @@ class StandIn:
         """Without `ends`, of a function of time."""
         ends = ends or (self.zero, self.t_end or self.numbers.convert(curve.knots[-1]))
         return as_steps(function, curve, ends, self.nodes, self.numbers, self.max_fronts)
+
+    def _level_steps(self, constraint: Constraint) -> Steps:
+        curve = constraint.curve
+        if not constraint.observer:
+            return self._steps(constraint.level, curve, self.span if constraint.observed else None)
+        # The run will choose the levels. The constant ones are known, and get vertices.
+        given = np.unique(curve(curve.knots[:-1])[curve.degrees == 0])
+        lowest = np.array([constraint.lowest])
+        return Steps(np.array([0.0, self.t_end]), lowest, given, lowest, 0.0, 0.0, 0.0)
 
     def _span(self, given: Array) -> tuple[Number, Number]:
         flux = self.problem._flux
@@ -152,8 +159,9 @@ class StandIn:
                 self.numbers.convert(c.place, "constraint.x"),
                 np.maximum(steps.values, self.zero),
             )
-            site = constraint_site(x, steps.edges[:-1], levels, c.observed, self.states)
-            yield replace(site, source=c)
+            by_trace = c.observed and not c.observer
+            site = constraint_site(x, steps.edges[:-1], levels, by_trace, self.states)
+            yield replace(site, source=c, monotone=site.monotone and not c.observed)
         for vehicle in self.problem._vehicles:
             yield replace(vehicle_site(vehicle, self.states), source=vehicle)
 

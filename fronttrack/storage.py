@@ -15,7 +15,7 @@ import numpy as np
 
 from .bounds import ErrorBound
 from .engine.tables import ANCHOR, BASE, BIRTH, DEATH, KIND, LEFT, NEVER, NONE, RIGHT
-from .gauges import GaugeSetting
+from .gauges import GaugeSetting, Observation
 from .history import History
 from .model.arithmetic import Array
 from .solution import Glimm, Solution
@@ -48,7 +48,10 @@ def save_solution(solution: Solution, path: PathLike) -> None:
         **{key: getattr(solution, key) for key in ("title", "arithmetic", "digits", "nodes")},
         "fronts_created": solution.fronts_created,
         "seconds": solution.seconds,
-        "error": {key.lstrip("_"): value for key, value in vars(solution.error).items()},
+        "error": {
+            key.lstrip("_"): getattr(solution.error, key)
+            for key in ("l1", "kind", "_primitive", "_rounding")
+        },
         "increases": solution.glimm.increases,
         "monotone": bool(solution.glimm.monotone),
         "open_ends": solution._open_ends,
@@ -56,11 +59,14 @@ def save_solution(solution: Solution, path: PathLike) -> None:
         "seeds": history.seeds,
         "vehicle_sites": solution._vehicle_sites,
         "constraints": [vars(setting) for setting in solution._gauges],
+        "observed": [[site, seen.sliding_from] for site, seen in solution._observations.items()],
     }
     reals = {name: getattr(history, name) for name in _REAL_TABLES}
     reals["extent"] = np.array([*history.domain, history.t_end, history.eps], history.u.dtype)
     tables: dict[str, Any] = {name: _packed(values) for name, values in reals.items()}
     tables |= {name: getattr(history, name) for name in _INTEGER_TABLES}
+    for site, seen in solution._observations.items():
+        tables[f"xi_{site}"] = np.column_stack([seen.times, seen.xi])
     with atomic_output(path) as stream:
         np.savez(stream, header=np.array(json.dumps(header)), **tables)
 
@@ -156,6 +162,11 @@ def _solution(header: Mapping[str, Any], archive: Mapping[str, Array]) -> Soluti
         _history=history,
         _vehicle_sites=header["vehicle_sites"],
         _gauges=[GaugeSetting(**setting) for setting in header["constraints"]],
+        _observations={
+            site: Observation(times, xi, sliding_from)
+            for site, sliding_from in header.get("observed", ())
+            for times, xi in [_unpacked(archive[f"xi_{site}"], 2, False).T]
+        },
     )
 
 

@@ -14,11 +14,12 @@ from .history import History
 from .model import gauge
 from .model.arithmetic import Arithmetic, as_fraction, choose_arithmetic
 from .model.problem import Problem, check_problem
+from .observing.watch import Watch, supervise
 from .riemann.custom import CustomSolver
 from .riemann.panic import thresholds
 from .solution import Glimm, Solution
 from .stand_in import StandIn
-from .support.errors import check_count
+from .support.errors import InputError, check_count
 from .support.jit import stopwatch
 
 DEFAULT_NODES = 1000
@@ -50,6 +51,11 @@ def solve(
     check_problem(problem)
     numbers = choose_arithmetic(arithmetic, digits)
     nodes = check_count("nodes", nodes, 1, MAX_NODES if numbers.is_float else MAX_EXACT_NODES)
+    if problem._has_observers and not numbers.is_float:
+        raise InputError(
+            f"arithmetic: an observer's switching times are found in floats, so a {arithmetic} "
+            "run would not be exact. Use --arithmetic float."
+        )
     if max_fronts is None:
         compiled = numbers.is_float and not problem._runs_python
         max_fronts = DEFAULT_MAX_FRONTS if compiled else DEFAULT_MAX_EXACT_FRONTS
@@ -90,8 +96,17 @@ def _track(
         custom,
         stand_in.couplings,
         stand_in.residual,
+        progress,
     )
-    run = engine.finish(progress)
+    observed = [c for c in problem._constraints if c.observer]
+    watches = [Watch(engine, stand_in.site_number(c), c, problem._flux, nodes) for c in observed]
+    if watches:
+        supervise(engine, watches)
+    run = engine.finish()
+    observations = {watch.site: watch.observation() for watch in watches}
+    for constraint, seen in zip(observed, observations.values(), strict=True):
+        constraint.check_covers(seen.xi)
+    mismatch = sum(watch.mismatch for watch in watches)
     history = _history(stand_in, run)
     proved = len(problem._constraints) + len(problem._vehicles) <= 1 and not problem._nonclassical
     monotone = proved and all(site.monotone for site in stand_in.sites)
@@ -101,7 +116,7 @@ def _track(
         arithmetic=numbers.name,
         digits=numbers.digits,
         nodes=nodes,
-        error=bound(stand_in, float(run.total[tb.SWEPT]), float(run.total[tb.EMITTED])),
+        error=bound(stand_in, float(run.total[tb.SWEPT]), float(run.total[tb.EMITTED]), mismatch),
         glimm=Glimm(int(run.counts[tb.INCREASES]), monotone, history),
         fronts_created=int(run.counts[tb.CREATED]),
         seconds=0.0,
@@ -109,13 +124,13 @@ def _track(
         _history=history,
         _gauges=_gauges(stand_in),
         _vehicle_sites=[stand_in.site_number(vehicle) for vehicle in problem._vehicles],
+        _observations=observations,
     )
 
 
 def _history(stand_in: StandIn, run: tb.Run) -> History:
     numbers = stand_in.numbers
     scalar = float if numbers.is_float else as_fraction
-    phases = np.diff(run.sites.last_phase, prepend=-1)
     return History(
         u=numbers.stored(stand_in.states.polygon.u),
         f=numbers.stored(stand_in.states.polygon.f),
@@ -123,7 +138,7 @@ def _history(stand_in: StandIn, run: tb.Run) -> History:
         front=run.log.front,
         event=numbers.stored(run.log.event.ravel()).reshape(-1, 4),
         event_link=run.log.event_link,
-        phase_site=np.repeat(np.arange(len(phases), dtype=np.int32), phases),
+        phase_site=run.sites.owner.astype(np.int32),
         phase_level=numbers.stored(run.sites.level),
         seeds=len(run.seeds.x),
         domain=(scalar(stand_in.domain[0]), scalar(stand_in.domain[1])),

@@ -8,7 +8,8 @@ from ..model.arithmetic import Number
 from ..riemann.coupled import ABSENT, Residual, coupled_flux, find_root
 from ..riemann.envelope import solve_jump
 from ..support.jit import inline, kernel
-from .tables import NONE, STATES, Run
+from .states import state_on_edge
+from .tables import NONE, Run
 
 CoupledRule = Callable[[Residual, Run, int, int, int], int]
 
@@ -20,16 +21,7 @@ def _trace_state(run: Run, region: int, state: int, flux: Number, side: int) -> 
     if abs(p.f[state] - flux) <= p.flux_noise:
         return state
     u, edge = find_root(p, region, state, flux, side)
-    nearest = edge if u - p.u[edge] < p.u[edge + 1] - u else edge + 1
-    if abs(p.f[nearest] - flux) <= p.flux_noise or not p.u[edge] < u < p.u[edge + 1]:
-        return nearest
-    new = run.counts[STATES]
-    run.counts[STATES] += 1
-    p.u[new], p.f[new], p.edge[new] = u, flux, edge
-    run.measure[new] = run.measure[edge] + (run.measure[edge + 1] - run.measure[edge]) * (
-        (u - p.u[edge]) / (p.u[edge + 1] - p.u[edge])
-    )
-    return new
+    return state_on_edge(run, edge, u, flux)
 
 
 @inline

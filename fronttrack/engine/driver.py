@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -24,10 +25,13 @@ from .site_rules import resolve_site, solve_waves
 from .sites import Site, site_tables, temple_measure
 
 _LOOP = """\
-from fronttrack.engine.linking import linked_site
 from fronttrack.engine.loop import advance
 from fronttrack.engine.site_rules import solve_waves
-
+from fronttrack.support.jit import inline
+from fronttrack.support.linking import call_for_pair
+@inline
+def linked_site(run, site, t, left, right):
+    return call_for_pair(run.site_rules, (run, site, t, left, right))
 def entry(run, budget):
     return advance(solve_waves, linked_site, run, budget)
 """
@@ -53,6 +57,7 @@ class Engine:
     custom: CustomSolver | None
     couplings: Couplings
     residual: Residual | None  # given only where a user's function is among the couplings
+    progress: Callable[[float], None] | None
 
     def __post_init__(self) -> None:
         zeros, polygon = self.states.arithmetic.zeros, self.states.polygon
@@ -95,6 +100,8 @@ class Engine:
             self.period,
             self.t_end,
         )
+        count[tb.PHASES] = len(self.run.sites.level)
+        self._step, self._budget = self._stepper()
 
     def _stepper(self) -> tuple[Callable[[tb.Run, int], int], int]:
         """The loop, and how much work it should do between checks."""
@@ -110,22 +117,30 @@ class Engine:
             self.run = self.run._replace(site_rules=address)
         return compile_entry("the tracker", _LOOP, self.run, 0), 500_000
 
-    def finish(self, progress: Callable[[float], None] | None) -> tb.Run:
-        step, budget = self._stepper()
+    def next_event(self) -> float:
+        return self.run.live.queue_time[0] if self.run.counts[tb.QUEUED] else math.inf
+
+    def run_until(self, t: Number) -> None:
+        """Resolve every event up to and at time t."""
         run, count = self.run, self.run.counts
-        while True:
-            status = step(run, min(budget, 2 * (self.max_fronts - int(count[tb.CREATED])) + 2))
+        run.total[tb.UNTIL] = t
+        while count[tb.SEEDED] < len(run.seeds.x) or self.next_event() <= t:
+            allowed = 2 * (self.max_fronts - int(count[tb.CREATED])) + 2
+            status = self._step(run, min(self._budget, allowed))
             self._check(status)
-            if status == tb.DONE:
-                break
             if status == tb.NEEDS_ROOM:
-                self._make_room()
-            if progress and run.t_end > 0:
-                progress(float(run.total[tb.T] / run.t_end))
-        _resize((run.log.speed, run.log.front), count[tb.LOGGED])
-        _resize((run.log.event, run.log.event_link), count[tb.EVENTS])
+                self.make_room()
+            if self.progress and run.t_end > 0:
+                self.progress(float(run.total[tb.T] / run.t_end))
+
+    def finish(self) -> tb.Run:
+        self.run_until(self.t_end)
+        run, count = self.run, self.run.counts
+        resize(self.schedule_tables(), count[tb.PHASES])
+        resize((run.log.speed, run.log.front), count[tb.LOGGED])
+        resize((run.log.event, run.log.event_link), count[tb.EVENTS])
         if not self.custom:
-            _resize(self._state_tables(), count[tb.STATES])
+            resize(self._state_tables(), count[tb.STATES])
             self.states.polygon = run.polygon
         run.total[tb.SWEPT] += run.total[tb.VARIATION] * (run.t_end - run.total[tb.T])
         return run
@@ -164,7 +179,11 @@ class Engine:
         polygon = self.run.polygon
         return polygon.u, polygon.f, polygon.edge, self.run.measure
 
-    def _make_room(self) -> None:
+    def schedule_tables(self) -> tuple[Array, ...]:
+        s = self.run.sites
+        return s.owner, s.start, s.outer, s.level, s.reserve, s.first_root, s.last_root
+
+    def make_room(self) -> None:
         live, log, count = self.run.live, self.run.log, self.run.counts
         most = len(self.run.waves.state)
         for arrays, needed in (
@@ -175,7 +194,7 @@ class Engine:
             ((log.event, log.event_link), count[tb.EVENTS] + 1),
         ):
             if needed > len(arrays[0]):
-                _resize(arrays, needed + needed // 3)
+                resize(arrays, needed + needed // 3)
 
 
 def _initial_fronts(polygon: Polygon, seeds: tb.Seeds) -> int:
@@ -193,7 +212,7 @@ def front_limit_error(limit: int, t: float) -> LimitError:
     )
 
 
-def _resize(arrays: Sequence[Array], rows: int) -> None:
+def resize(arrays: Sequence[Array], rows: int) -> None:
     # In place, so that growing never holds two copies. No view of these arrays exists yet.
     for array in arrays:
         array.resize((rows, *array.shape[1:]), refcheck=False)

@@ -51,6 +51,7 @@ from .tables import (
     SPEED,
     STATES,
     SWEPT,
+    UNTIL,
     VARIATION,
     Run,
     T,
@@ -189,7 +190,7 @@ def advance(solver: Solver, at_site: SiteRule, run: Run, budget: int) -> int:
         if count[SEEDED] < len(run.seeds.row):
             anchor, x = _plant(run)
             first, last, t = anchor, anchor, run.period * 0
-        elif count[QUEUED] > 0:
+        elif count[QUEUED] > 0 and run.live.queue_time[0] <= run.total[UNTIL]:
             t = run.live.queue_time[0]
             row = wide(run.live.queue_row[0])
             if sites_meet(run, row):

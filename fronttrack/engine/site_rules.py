@@ -116,7 +116,7 @@ def _follow_trace(run: Run, site: int, left: int, free: int) -> None:
     each other, the trace stays at the threshold between them, which is the odd phase.
     """
     p, sites = run.polygon, run.sites
-    first, last = sites.last_phase[site - 1] + 1 if site else 0, sites.last_phase[site]
+    first, last = sites.first_phase[site], sites.last_phase[site]
     phase, step = sites.phase[site], 0
     phase -= (phase - first) % 2
     while phase > first and p.u[left] < sites.start[phase]:

@@ -68,7 +68,7 @@ def constraint_site(x: Number, start: Array, levels: Array, observed: bool, stat
         levels[1::2] = sliding
     kind, outer = tb.OBSERVED if observed else tb.CONSTRAINT, np.full(len(start), tb.NONE)
     roots = states.roots(levels)
-    return Site(x, kind, start, outer, levels, roots, not observed and _humps(states.polygon)[1])
+    return Site(x, kind, start, outer, levels, roots, _humps(states.polygon)[1])
 
 
 def _unrooted_site(x: Number, kind: int, start: Array, levels: Array) -> Site:
@@ -151,12 +151,14 @@ def site_tables(
     return tb.Sites(
         kind=np.array([site.kind for site in sites], dtype=np.intp),
         phase=np.cumsum(lengths) - lengths,
+        first_phase=np.cumsum(lengths) - lengths,
         last_phase=np.cumsum(lengths) - 1,
         term=zeros(len(sites)),
         detail=detail,
         fleet=fleet,
         couplings=couplings,
         humps=_humps(states.polygon)[0],
+        owner=np.repeat(np.arange(len(sites)), lengths).copy(),
         start=np.concatenate([zeros(0), *(site.start for site in sites)]),
         outer=_indices([site.outer for site in sites]),
         level=np.concatenate([zeros(0), *(site.level for site in sites)]),

@@ -44,11 +44,11 @@ ANCHOR, BASE = range(2)  # of Log.event_link
 
 # Run.total also holds the time of the last event at T, and:
 SWEPT, EMITTED, LOST_VARIATION, LOST_FUNCTIONAL = 0, 4, 5, 6
-TOTALS = 7
+UNTIL, TOTALS = 7, 8  # the loop leaves later events in the queue
 
 # Run.counts:
 ROWS, FREE, QUEUED, LOGGED, EVENTS, SEEDED, CREATED, INCREASES, CULPRIT, CULPRIT_STATE = range(10)
-STATES, MEETINGS, COUNTS = 10, 11, 12
+STATES, MEETINGS, PHASES, COUNTS = range(10, 14)
 
 # Why the loop returned:
 DONE, PAUSED, NEEDS_ROOM, NO_ROOT = range(4)
@@ -106,6 +106,7 @@ class Sites(NamedTuple):
 
     kind: Indices
     phase: Indices  # the entry of the schedule that is in force
+    first_phase: Indices
     last_phase: Indices
     term: Array  # what the site now adds to the Glimm functional
     detail: Indices  # its row in `fleet` or in `couplings`
@@ -113,6 +114,7 @@ class Sites(NamedTuple):
     fleet: Fleet
     couplings: Couplings
     # The schedule:
+    owner: Indices  # the site
     start: Array  # a time; or for an OBSERVED constraint, a state
     outer: Indices  # the state that a boundary holds, or NONE
     level: Array  # the most that a constraint or a wall lets through; a prescribed flux

@@ -41,7 +41,7 @@ def _is_open(run: Run, site: int) -> bool:
 
 
 @inline
-def _wake(run: Run, site: int, t: Number) -> None:
+def wake(run: Run, site: int, t: Number) -> None:
     enqueue(run.live, run.counts, 1 + len(run.sites.kind) + site, t)
 
 
@@ -82,7 +82,7 @@ def wake_held(run: Run, site: int, speed: Number, t: Number) -> None:
     for row in range(len(fleet.site)):
         changed = _is_open(run, site) or run.live.path[fleet.site[row] + 1, SPEED] != speed
         if fleet.holder[row] == site and changed:
-            _wake(run, fleet.site[row], t)
+            wake(run, fleet.site[row], t)
 
 
 @inline
@@ -112,8 +112,8 @@ def meet(run: Run, row: int, t: Number) -> None:
                 link[mine, column] = theirs if link[mine, column] == mine else link[mine, column]
         for mine in (row, other):
             link[link[mine, PREVIOUS], NEXT] = link[link[mine, NEXT], PREVIOUS] = mine
-        _wake(run, other - 1, t)
-    _wake(run, row - 1, t)
+        wake(run, other - 1, t)
+    wake(run, row - 1, t)
     for changed in (row, other, neighbour(run, other if passes else row, PREVIOUS)[0]):
         if changed != SEAM:
             schedule(run, wide(changed), t)

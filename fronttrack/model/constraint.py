@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,24 +10,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..support.errors import InputError, check_choice, check_keys, shown
+from ..support.errors import InputError
 from .arithmetic import Arithmetic, Number
 from .curve import Curve, step_curve
 from .fitting import fit
 from .flux import Flux
 from .functions import Function
-from .notation import Notation, require
+from .notation import Notation
+from .observer import Observer, Setting, read_observer
 from .places import placed_tables
 from .roots import find_roots
 from .tree import Floats, Node
+
+# Of the span of xi. Short of a threshold by no more than this, xi has reached it but for rounding.
+THRESHOLD_SLACK = 1e-12
 
 
 @dataclass(frozen=True)
 class Constraint:
     place: Node
-    level: Function  # of t; or, if it is observed, of the state just upstream
+    level: Function  # of t; or, if it is observed, of xi
     curve: Curve  # of the level
     observed: bool
+    observer: Observer | None  # if it is observed without one, xi is the state just upstream
 
     @property
     def x(self) -> float:
@@ -35,6 +41,19 @@ class Constraint:
     @property
     def lowest(self) -> float:
         return max(self.curve.bounds[0], 0.0)
+
+    def check_covers(self, xi: Floats) -> None:
+        """Beyond its curve the level was held constant, which is only right if it is so."""
+        lo, hi = self.curve.knots[[0, -1]]
+        for value in (xi.min(), xi.max()) if self.observer and self.observer.overshoots else ():
+            end = min(max(value, lo), hi)
+            if abs(value - end) > 1e-9 * (hi - lo) and not (
+                abs(self.level(value) - self.curve(end)) <= 1e-9 * self.curve.bounds[1]
+            ):
+                raise InputError(
+                    f"{self.level.label}: xi reached {value:.6g}, but the level could be read only "
+                    f"from {lo:g} to {hi:g}. Say what it is beyond, as in min(xi, {hi:g})."
+                )
 
     def scheduled_switches(self) -> list[tuple[float, float]] | None:
         """Each time at which the level jumps, with the new level; None if that is not known yet."""
@@ -46,55 +65,63 @@ class Constraint:
 
 
 def read_constraints(
-    notation: Notation, given: Any, domain: tuple[float, float], t_end: float, flux: Flux
+    notation: Notation,
+    given: Any,
+    domain: tuple[float, float],
+    left_end: str,
+    t_end: float,
+    flux: Flux,
 ) -> list[Constraint]:
     constraints: list[Constraint] = []
     keys = ("max_flux", "max_speed", "observer")
     for field, table, place in placed_tables(notation, "constraint", given, keys, domain):
-        observed = _read_observer(f"{field}.observer", table.get("observer"))
+        observed, observer = table.get("observer") is not None, None
         span = (flux.lo, flux.hi) if observed else (0.0, t_end or 1e-9)
-        level, curve = _read_level(notation, field, table, "xi" if observed else "t", span, flux)
-        constraints.append(Constraint(place, level, curve, observed))
+        if observed:
+            setting = Setting(float(place), domain, left_end, t_end, flux)
+            observer = read_observer(notation, f"{field}.observer", table["observer"], setting)
+        level = _read_level(notation, field, table, "xi" if observed else "t")
+        curve = _observed_curve(level, observer, flux) if observer else _level_curve(level, *span)
+        if "max_speed" in table:
+            level = SpeedLimit(level, flux)
+            curve = level.curve(curve.knots[0], curve.knots[-1])
+        constraints.append(Constraint(place, level, curve, observed, observer))
         check_range_holds(field, flux, constraints[-1].lowest)
     return constraints
 
 
-def _read_observer(field: str, given: object) -> bool:
-    if given is None:
-        return False
-    if not isinstance(given, Mapping):
-        raise InputError(
-            f'{field}: must be a table such as {{ kind = "trace" }}; got {shown(given)}.'
-        )
-    check_choice(f"{field}.kind", require(field, given, "kind", '"trace"'), ("trace",))
-    check_keys(field, given, ("kind",))
-    return True
-
-
 def _read_level(
-    notation: Notation,
-    field: str,
-    table: Mapping[str, Any],
-    variable: str,
-    span: tuple[float, float],
-    flux: Flux,
-) -> tuple[Function, Curve]:
+    notation: Notation, field: str, table: Mapping[str, Any], variable: str
+) -> Function:
     keys = [key for key in ("max_flux", "max_speed") if key in table]
     if len(keys) != 1:
         raise InputError(
             f"{field}: has {'both' if keys else 'neither'} of max_flux and max_speed. Give one."
         )
-    level = notation.function(f"{field}.{keys[0]}", table[keys[0]], variable)
-    curve = level.curve(*span)
+    return notation.function(f"{field}.{keys[0]}", table[keys[0]], variable)
+
+
+def _level_curve(level: Function, lo: float, hi: float) -> Curve:
+    curve = level.curve(lo, hi)
     if curve.bounds[0] < -1e-12 * curve.bounds[1]:
         raise InputError(
             f"{level.label}: reaches {curve.bounds[0]:.6g}, which is negative. "
             "Keep it at 0 or more; 0 closes the road."
         )
-    if keys[0] == "max_speed":
-        level = SpeedLimit(level, flux)
-        curve = level.curve(*span)
-    return level, curve
+    return curve
+
+
+def _observed_curve(level: Function, observer: Observer, flux: Flux) -> Curve:
+    """On the span of xi; if xi can leave that, on as much more as the level is given for."""
+    lo, hi = observer.span(flux)
+    width = hi - lo
+    if observer.overshoots and level.extent:
+        lo, hi = min(lo, level.extent[0] - width / 16), max(hi, level.extent[1] + width / 16)
+    for below, above in ((16, 16), (0, 16), (0, 1), (0, 0.1)) if observer.overshoots else ():
+        with contextlib.suppress(InputError):
+            if observer.own or not below:
+                return _level_curve(level, lo - below * width, hi + above * width)
+    return _level_curve(level, lo, hi)
 
 
 def range_holds(flux: Flux, level: float) -> bool:

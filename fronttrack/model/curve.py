@@ -162,6 +162,16 @@ class PolynomialCurve(Curve):
             return result / unit**order
         return np.where(x == self.knots[piece + 1], self.last[piece], result)
 
+    def primitive(self) -> PolynomialCurve:
+        """The integral from the first knot."""
+        powers = np.arange(1, self.coefficients.shape[1] + 1)
+        terms = self.coefficients * self.units[:, None] / powers
+        last = np.cumsum(
+            (terms * (np.diff(self.knots) / self.units)[:, None] ** powers).sum(axis=1)
+        )
+        coefficients = np.column_stack([np.append(0, last[:-1]), terms])
+        return PolynomialCurve(self.knots, coefficients, last, self.units)
+
 
 def step_curve(knots: Floats, values: Floats) -> PolynomialCurve:
     return PolynomialCurve(knots, values[:, None], values)

@@ -13,6 +13,7 @@ from .flux import Flux
 from .tree import Floats
 
 _NEGLIGIBLE = 1e-6  # of the range
+_SERIES_POINTS = 1001
 
 
 def thresholds(flux: Flux) -> tuple[float, float]:
@@ -40,6 +41,8 @@ class Gauge:
     Attributes:
         evacuation_time: Since when nothing has been left upstream, or None if something still is.
         switches: (t, level) for each jump of the level after t = 0.
+        sliding_from: When the tracker found the level switching without end at a threshold, and
+            began to hold xi there instead; or None.
     """
 
     x: float
@@ -50,6 +53,8 @@ class Gauge:
     _levels: Floats
     _queue_times: Floats  # and the queue is linear between these
     _queues: Floats
+    _xi: tuple[Floats, Floats] | None = None  # times, and values to interpolate between
+    sliding_from: float | None = None
 
     def __repr__(self) -> str:
         return f"<constraint at x = {self.x:g}: {self.count():.6g} passed>"
@@ -71,6 +76,12 @@ class Gauge:
     def level(self, t: ArrayLike | None = None) -> Any:
         return self._levels[self._stretch(t)]
 
+    def xi(self, t: ArrayLike | None = None) -> Any:
+        """What its observer saw."""
+        if self._xi is None:
+            raise InputError(f"xi: the constraint at x = {self.x:g} has none. Give it an observer.")
+        return np.interp(self._checked(t), *self._xi)
+
     def count(self, t: ArrayLike | None = None) -> Any:
         """The mass that has passed."""
         counts = np.concatenate([[0], np.cumsum(self._flows * np.diff(self._times))])
@@ -88,7 +99,7 @@ class Gauge:
         return float(self._queues.max())
 
     def _summary(self) -> dict[str, Any]:
-        return {
+        facts = {
             "x": self.x,
             "evacuation_time": self.evacuation_time,
             "switches": [list(switch) for switch in self.switches],
@@ -97,4 +108,13 @@ class Gauge:
             "count": float(self.count()),
             "queue_length": float(self.queue_length()),
             "longest_queue": self.longest_queue,
+        }
+        if self._xi is None:
+            return facts
+        times = np.linspace(0, self._times[-1], _SERIES_POINTS)
+        series = {key: getattr(self, key)(times).tolist() for key in ("xi", "level", "flow")}
+        return facts | {
+            "xi": float(self.xi()),
+            "sliding_from": self.sliding_from,
+            "series": {"t": times.tolist(), **series},
         }

@@ -106,7 +106,12 @@ class Problem:
         self._flux = self._checked_flux(natural_range)
         self.range = (self._flux.lo, self._flux.hi)
         self._constraints = read_constraints(
-            notation, keys.get("constraint", []), self.domain, self.t_end, self._flux
+            notation,
+            keys.get("constraint", []),
+            self.domain,
+            self._boundaries[0].kind,
+            self.t_end,
+            self._flux,
         )
         self._panic = Panic(notation, keys["panic"], self._flux) if "panic" in keys else None
         self._riemann_solver = keys.get("riemann_solver")
@@ -152,6 +157,10 @@ class Problem:
     def _runs_python(self) -> bool:
         """Whether the tracker calls a user's function at its events, and so runs uncompiled."""
         return bool(self._riemann_solver or any(i.coupling.function for i in self._interfaces))
+
+    @property
+    def _has_observers(self) -> bool:
+        return any(constraint.observer for constraint in self._constraints)
 
     @property
     def _has_bound(self) -> bool:
