@@ -20,7 +20,7 @@ import fronttrack
 from fronttrack import InputError, describe
 from fronttrack import examples as built_in
 from fronttrack.support.errors import check_choice, check_real, shown
-from fronttrack.support.files import check_output
+from fronttrack.support.files import check_output, write_text
 from fronttrack.support.terminal import progress_bar
 
 if TYPE_CHECKING:
@@ -55,6 +55,9 @@ _scheme_options = _options(
     click.option("--cfl", type=float, help="A scheme's Courant number [0.9, or its own limit]."),
     click.option("--dt", type=float, help="A fixed time step, in place of --cfl."),
     click.option("--max-work", type=float, help="Raise the limit on cells times steps [1e12]."),
+)
+_scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."
 )
 _study_options = _options(
     click.option(
@@ -166,6 +169,8 @@ def solve(method: str, out: str | None, as_json: bool, **options: Any) -> None:
         )
     run = _run_scheme if method in SCHEMES else _run_exact
     result = run(problem, method, out, options)
+    for warning in describe.sliding_warnings(result):
+        _tell(f"Warning: {warning}")
     _show(result, as_json, describe.result_text(problem.title, result))
 
 
@@ -206,6 +211,7 @@ def _run_scheme(
 @click.option("--scheme", "schemes", multiple=True, metavar="S...", help="One or more [godunov].")
 @click.option("--cells", default="100,200,400,800", show_default=True, help="The meshes.")
 @_scheme_options
+@_scheduler_option
 @_study_options
 def converge(schemes: tuple[str, ...], more_schemes: tuple[str, ...], **options: Any) -> None:
     """Measure the errors and convergence rates of built-in schemes.
@@ -213,6 +219,7 @@ def converge(schemes: tuple[str, ...], more_schemes: tuple[str, ...], **options:
     `fronttrack solve --help` lists the schemes.
     """
     import compare
+    from compare.workers import cluster
     from finitevolume import SCHEMES
 
     # In `--scheme a b PROBLEM`, click takes b for the problem.
@@ -223,13 +230,14 @@ def converge(schemes: tuple[str, ...], more_schemes: tuple[str, ...], **options:
     cells = _listed("cells", options["cells"], int)
     _check_study_options(options)
     problem = _load(options)
-    with progress_bar("Running the schemes") as progress:
+    with cluster(options["scheduler"]) as executor, progress_bar("Running the schemes") as progress:
         keys = ("cfl", "dt", "max_work", "sample", "relative", "nodes", "max_fronts")
         comparison = compare.converge(
             problem,
             names or ("moving-mesh" if problem._vehicles else "godunov"),
             cells,
             progress=progress,
+            executor=executor,
             **_given(options, *keys),
         )
     _conclude(comparison, options)
@@ -253,6 +261,97 @@ def validate(files: tuple[str, ...], **options: Any) -> None:
     _conclude(compare.validate(_load(options), files, **_given(options, *keys)), options)
 
 
+@cli.command()
+@_problem_options
+@click.option(
+    "--vary",
+    multiple=True,
+    required=True,
+    metavar="NAME=a:b:n",
+    help="n values from a to b; or NAME=a,b,c. Give it once or twice.",
+)
+@click.option(
+    "--measure",
+    default="evacuation_time",
+    show_default=True,
+    help="Or throughput, or longest_queue.",
+)
+@click.option("--constraint", type=int, help="Where to measure, from 0 [the last on the road].")
+@click.option("--goal", type=click.Choice(["min", "max"]), help="Which is best [by the measure].")
+@click.option("--refine/--no-refine", default=True, help="Search around the best point [yes].")
+@click.option("--method", default="track", show_default=True, help="track or a scheme.")
+@click.option("--nodes", type=int, help="About how many nodes the polygon has [1000].")
+@click.option("--cells", type=int, help="A scheme's cells [200].")
+@_scheme_options
+@_scheduler_option
+@click.option(
+    "--out",
+    "--plot",
+    "--report",
+    "outputs",
+    multiple=True,
+    metavar="FILE",
+    help="Save the table (.txt, .csv, .json), the plot (.png, .svg, .pdf) or both (.html).",
+)
+def sweep(vary: tuple[str, ...], outputs: tuple[str, ...], method: str, **options: Any) -> None:
+    """Measure one result against one or two parameters, and find the best.
+
+    If it is interrupted, the same command goes on from where it stopped.
+    """
+    import compare
+    from compare.sweeps.results import SUFFIXES
+    from compare.sweeps.running import parse_vary
+    from compare.workers import cluster
+
+    for path in outputs:
+        check_output(path, SUFFIXES)
+    tracking, stepping = ("nodes", "max_fronts"), ("cells", "cfl", "dt", "max_work")
+    used, unused = (tracking, stepping) if method == "track" else (stepping, tracking)
+    _warn_unused(options, f"--method {method}", *unused)
+    problem, grid = _load(options), parse_vary(vary)
+    with cluster(options["scheduler"]) as executor, progress_bar("Sweeping") as progress:
+        result = compare.sweep(
+            problem,
+            grid,
+            options["measure"].replace("-", "_"),
+            method=method,
+            executor=executor,
+            resume=True,
+            progress=progress,
+            **_given(options, "constraint", "goal", "refine", *used),
+        )
+    _show(result.to_dict(), options["as_json"], result.table())
+    for warning in result._warnings() if options["as_json"] else ():
+        _tell(f"Warning: {warning}")
+    if result.best is None:
+        raise InputError(f"vary: every point failed. At the first, {result.points[0].failure}")
+    for path in outputs:
+        result.save(path, command=_command())
+        _tell(f"Wrote {path}")
+
+
+@cli.command()
+@click.argument("names", nargs=-1, metavar="[NAME]...")
+@click.option(
+    "--out", "--report", default="reproduction.html", show_default=True, help="The report."
+)
+@_json_option
+def reproduce(names: tuple[str, ...], out: str, as_json: bool) -> None:
+    """Recompute the papers' experiments, beside their published figures.
+
+    With no NAME, all of them: exit-memory, table-1, table-2, photos-and-sensors, self-organising,
+    exit-inertia, braess, bus, two-rocks, faster-is-slower and pre-exit.
+    """
+    from compare.papers import reproduction
+
+    check_output(out, (".html", ".htm"))
+    with progress_bar("Reproducing") as progress:
+        outcomes = reproduction.reproduce(names, progress)
+    _show(reproduction.as_dict(outcomes), as_json, reproduction.as_text(outcomes))
+    write_text(out, reproduction.as_page(outcomes, _command()))
+    _tell(f"Wrote {out}, with the pictures and a remark on each value")
+
+
 def _check_study_options(options: dict[str, Any]) -> None:
     from compare.results import TABLE_SUFFIXES, check_expected_order
 
@@ -273,7 +372,7 @@ def _conclude(comparison: Comparison, options: dict[str, Any]) -> None:
         for remark in (*study.notes, *(finding.message for finding in study.findings)):
             _tell(f"Warning: {study.scheme}: {remark}")
     for path in _given(options, "out", "report").values():
-        comparison.save(path, command=shlex.join(["fronttrack", *sys.argv[1:]]))
+        comparison.save(path, command=_command())
         _tell(f"Wrote {path}")
     failures = comparison.failures(
         order=options["expect_order"], **_given(options, "tolerance", "max_error")
@@ -282,6 +381,10 @@ def _conclude(comparison: Comparison, options: dict[str, Any]) -> None:
         _tell(f"Check failed: {failure}")
     if failures:
         sys.exit(CHECK_FAILED)
+
+
+def _command() -> str:
+    return shlex.join(["fronttrack", *sys.argv[1:]])
 
 
 def _load(options: dict[str, Any]) -> fronttrack.Problem:

@@ -5,6 +5,8 @@ Only the names in `__all__` are public. The modules behind them may change in an
 
 from .results import Comparison, Finding, Row, Study
 from .studies import assert_order, converge
+from .sweeps.results import Sweep
+from .sweeps.running import sweep
 from .traps import Scorecard, scorecard
 from .validation import validate
 
@@ -14,8 +16,10 @@ __all__ = [
     "Row",
     "Scorecard",
     "Study",
+    "Sweep",
     "assert_order",
     "converge",
     "scorecard",
+    "sweep",
     "validate",
 ]

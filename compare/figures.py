@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import base64
-import io
 import itertools
 
 import numpy as np
@@ -11,34 +9,21 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from fronttrack.describe import printable
 from fronttrack.model.piecewise import cut
+from fronttrack.plots.style import as_uri, literal, marked_styles, new_figure, with_grid
 
 from .results import Comparison
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart; the markers differ too.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-_MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 _MOST_POINTS = 2000
 
 
-def _styles(count: int) -> list[dict[str, str]]:
-    pairs = zip(itertools.cycle(_COLOURS), itertools.cycle(_MARKERS))
-    return [{"color": c, "marker": m} for c, m in itertools.islice(pairs, count)]
-
-
 def _label(text: str) -> str:
-    """A user's text, safe from matplotlib's mathtext."""
-    name = printable(text).replace("$", r"\$")
-    return name if len(name) <= 40 else "…" + name[-39:]
+    return literal(text if len(text) <= 40 else "…" + text[-39:])
 
 
 def _axes() -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(8.5, 4.6), layout="constrained")
-    axes = figure.add_subplot()
-    axes.grid(color="0.9")
-    axes.set_axisbelow(True)
-    return figure, axes
+    figure = new_figure()
+    return figure, with_grid(figure.add_subplot())
 
 
 def _as_uri(figure: Figure, axes: Axes) -> str:
@@ -51,9 +36,7 @@ def _as_uri(figure: Figure, axes: Axes) -> str:
             ncols=2 if max(map(len, labels)) > 28 else 3,
             frameon=False,
         )
-    stream = io.BytesIO()
-    figure.savefig(stream, format="svg", metadata={"Date": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(stream.getvalue()).decode()
+    return as_uri(figure)
 
 
 def profiles(comparison: Comparison, mesh: int) -> str:
@@ -65,13 +48,15 @@ def profiles(comparison: Comparison, mesh: int) -> str:
         edges = np.linspace(domain[0], domain[1], _MOST_POINTS)
     x, u = np.repeat(edges, 2)[1:-1], np.repeat(exact.averages(edges), 2)
     axes.plot(x, u, color="black", linewidth=1.2, gid="exact", zorder=3)
-    for study, style in zip(comparison.studies, _styles(len(comparison.studies)), strict=True):
+    for study, style in zip(
+        comparison.studies, marked_styles(len(comparison.studies)), strict=True
+    ):
         output = study._outputs[mesh]
         shown = _outline(output.values)
         axes.plot(
             output.centres[shown],
             output.values[shown],
-            **style,  # type: ignore[arg-type]
+            **style,
             markersize=3,
             markevery=max(1, len(shown) // 100),
             linewidth=0.9,
@@ -93,11 +78,13 @@ def convergence(comparison: Comparison) -> str:
     """L1 error against cells, on logarithmic axes."""
     figure, axes = _axes()
     points = []
-    for study, style in zip(comparison.studies, _styles(len(comparison.studies)), strict=True):
+    for study, style in zip(
+        comparison.studies, marked_styles(len(comparison.studies)), strict=True
+    ):
         rows = [(row.cells, row.l1) for row in study.rows if row.l1 > 0]
         order = "" if study.order is None else f", order {study.order:.2f}"
         if rows:
-            axes.loglog(*zip(*rows, strict=True), **style, gid=_label(study.scheme) + order)  # type: ignore[arg-type]
+            axes.loglog(*zip(*rows, strict=True), **style, gid=_label(study.scheme) + order)
         points += rows
     cells = sorted({n for n, _ in points})
     if len(cells) > 1:

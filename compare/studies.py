@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
+import functools
 import os
 import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, Executor, ThreadPoolExecutor, wait
 from typing import Any
 
 import numpy as np
@@ -21,6 +23,7 @@ from fronttrack.support.errors import check_choice, check_count, shown
 from .measure import measure
 from .norms import SAMPLES, Output
 from .results import Comparison, check_expected_order
+from .workers import as_done, check_executor
 
 Solver = Callable[[Floats, Floats, float], Any]
 
@@ -41,6 +44,7 @@ def converge(
     max_fronts: int | None = None,
     max_work: float = DEFAULT_MAX_WORK,
     progress: Callable[[float], None] | None = None,
+    executor: Executor | None = None,
 ) -> Comparison:
     """Errors and convergence rates of one or more schemes.
 
@@ -54,9 +58,12 @@ def converge(
         nodes: Fix the reference's resolution. By default it is refined until its own error is
             under 1% of the smallest error measured.
         progress: Called now and then with the fraction of the schemes' work that is done.
+        executor: Where to run each scheme on each mesh. By default the built-in ones share this
+            machine's cores, and a function of your own is called directly.
     """
     check_problem(problem)
     check_choice("sample", sample, SAMPLES)
+    check_executor(executor)
     meshes = check_meshes(cells)
     schemes: list[Any] = (
         list(dict.fromkeys(scheme)) if isinstance(scheme, list | tuple) else [scheme]
@@ -69,11 +76,22 @@ def converge(
         if not callable(name)
         for n in meshes
     }
-    outputs = dict(zip(runs, _run_all(list(runs.values()), progress), strict=True))
+    jobs: dict[Any, Callable[[], Output]] = {
+        (name, n): functools.partial(run_solver, problem, name, n)
+        for name in filter(callable, schemes)
+        for n in meshes
+    }
+    if executor:
+        jobs |= {key: functools.partial(_output, run, None) for key, run in runs.items()}
+        outputs = _run_on(executor, jobs, progress)
+    else:
+        outputs = dict(zip(runs, _run_all(list(runs.values()), progress), strict=True))
+        outputs |= {key: job() for key, job in jobs.items()}
     results = [
-        (getattr(name, "__name__", "solver"), [run_solver(problem, name, n) for n in meshes])
-        if callable(name)
-        else (name, [outputs[name, n] for n in meshes])
+        (
+            getattr(name, "__name__", "solver") if callable(name) else name,
+            [outputs[name, n] for n in meshes],
+        )
         for name in schemes
     ]
     return measure(problem, results, sample, relative, nodes, max_fronts)
@@ -143,6 +161,34 @@ class SolverBlewUp(InputError, AssertionError):
     """Bad input to a study, and a failed check to whoever asserts an order."""
 
 
+def _output(run: Run, progress: Callable[[float], None] | None) -> Output:
+    result = run.finish([], progress)
+    return Output(
+        result.edges,
+        result.averages,
+        result.steps,
+        result.seconds,
+        result.notes,
+        built_in=True,
+        conservative=run.scheme.conservative,
+    )
+
+
+def _run_on(
+    executor: Executor,
+    jobs: dict[Any, Callable[[], Output]],
+    progress: Callable[[float], None] | None,
+) -> dict[Any, Output]:
+    outputs = {}
+    largest_first = sorted(jobs.items(), key=lambda job: -job[0][1])
+    with contextlib.closing(as_done(executor, largest_first)) as results:
+        for key, future in results:
+            outputs[key] = future.result()
+            if progress:
+                progress(len(outputs) / len(jobs))
+    return outputs
+
+
 class _Cancelled(Exception):
     pass
 
@@ -159,16 +205,7 @@ def _run_all(runs: list[Run], progress: Callable[[float], None] | None) -> list[
                 raise _Cancelled
             done[run] = fraction * run.cells**2
 
-        result = run.finish([], advanced)
-        return Output(
-            result.edges,
-            result.averages,
-            result.steps,
-            result.seconds,
-            result.notes,
-            built_in=True,
-            conservative=run.scheme.conservative,
-        )
+        return _output(run, advanced)
 
     pool = ThreadPoolExecutor(os.cpu_count())
     try:

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from fronttrack.model.boundary import wall_error
-from fronttrack.model.curve import Curve
 from fronttrack.model.problem import Problem, check_problem
 from fronttrack.model.tree import Floats
-from fronttrack.model.vehicle import Journey
 from fronttrack.support.errors import InputError, LimitError, check_choice, check_real, shown
 from fronttrack.support.jit import compile_entry, stopwatch
 
@@ -18,6 +16,7 @@ from . import tables as tb
 from .approximation import Approximation
 from .gauges import read_gauges, read_journeys
 from .mesh import MAX_CELLS, fitted_edges
+from .notes import warnings
 from .schemes import SCHEMES
 
 DEFAULT_MAX_WORK = 1e12  # cells times steps
@@ -175,6 +174,7 @@ class Run:
         u, rows = joined("u"), np.concatenate(records).reshape(-1, width)
         inflow = sum(grid.clock[tb.INFLOW] for grid in grids)
         vehicles = read_journeys(problem, rows)
+        gauges = read_gauges(problem, gates, self.edges, rows) if len(gates.face) else []
         return Approximation(
             self.name,
             t_end,
@@ -184,9 +184,9 @@ class Run:
             seconds=elapsed(),
             mass_error=float(((u - initial) / joined("inverse_width")).sum() - inflow),
             snapshots=kept,
-            constraints=read_gauges(problem, gates, self.edges, rows) if len(gates.face) else [],
+            constraints=gauges,
             vehicles=vehicles,
-            notes=tuple(self._notes(vehicles)),
+            notes=tuple(warnings(problem, self.name, self.spacing, gauges, vehicles)),
         )
 
     def _check(self, status: int, grid: tb.Grid) -> None:
@@ -208,42 +208,3 @@ class Run:
                 "after overshooting the data. Use a smaller --cfl, or a scheme such as muscl."
             )
         self._check_work(clock[tb.STEPS])
-
-    def _notes(self, vehicles: list[Journey]) -> Iterator[str]:
-        problem = self.problem
-        if problem._changes_outside():
-            yield (
-                "The initial data change outside the domain, where a scheme cannot see them. "
-                "Widen the domain to take them in."
-            )
-        for constraint in problem._constraints:
-            start = (
-                constraint.x + constraint.observer.weight.knots[0]
-                if constraint.observer
-                else np.inf
-            )
-            if not problem._periodic and start < problem.domain[0] - self.spacing:
-                yield (
-                    f"The observer at x = {constraint.x:g} looks beyond the left end of the "
-                    "domain, where a scheme cannot see the waves. Widen the domain."
-                )
-            by_trace = constraint.observed and not constraint.observer
-            if by_trace and _rises_steeply(constraint.curve, problem._flux.lipschitz):
-                yield (
-                    f"The level at x = {constraint.x:g} rises steeply with the trace. The cell "
-                    "before it may then flicker, with an error that finer meshes do not remove. "
-                    "Use a small --cfl, or front tracking."
-                )
-        if any(vehicle.x > problem.domain[1] for vehicle in vehicles):
-            yield "A vehicle has left the domain, where a scheme cannot see its queue. Widen it."
-        if problem._riemann_solver or (problem._panic and self.name != "sampling"):
-            remedy = "Use the sampling scheme or" if problem._panic else "Use"
-            yield (
-                f"The {self.name} scheme cannot capture this problem's nonclassical shocks: it "
-                f"approximates the classical solution instead. {remedy} front tracking."
-            )
-
-
-def _rises_steeply(curve: Curve, slope: float) -> bool:
-    jumps = curve(curve.jumps) - curve(curve.jumps, from_left=True)
-    return bool((jumps > 0).any() or (curve(curve.samples, 1) > slope).any())

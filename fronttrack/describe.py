@@ -57,6 +57,8 @@ def _toml(value: Any) -> str:
         return json.dumps(value, ensure_ascii=False)
     if callable(value):
         return f"<the Python function {getattr(value, '__name__', type(value).__name__)}>"
+    if hasattr(value, "value"):
+        return f"<the Python observer {type(value).__name__}>"
     if hasattr(value, "__len__"):
         more = f", ... {len(value):,} in all" if len(value) > _MOST_ITEMS else ""
         return "[" + ", ".join(_toml(item) for item in value[:_MOST_ITEMS]) + more + "]"
@@ -108,7 +110,26 @@ def _gauges(result: Mapping[str, Any]) -> list[str]:
         keys = ("x", "flow", "count", "queue_length", "longest_queue")
         time = "not yet" if gauge["evacuation_time"] is None else f"{gauge['evacuation_time']:.8g}"
         rows.append([*(f"{gauge[key]:.6g}" for key in keys), f"{len(gauge['switches']):,}", time])
-    return [*aligned(rows), ""] if rows[1:] else []
+    lines = [*aligned(rows), ""] if rows[1:] else []
+    for gauge in result.get("constraints", ()):
+        if "xi" in gauge:
+            changes = [f"{level:.6g} at t = {t:.6g}" for t, level in gauge["switches"]]
+            story = ", then ".join([f"{gauge['initial_level']:.6g}", *changes])
+            if len(changes) > _MOST_PIECES:
+                levels = [gauge["initial_level"], *(level for _, level in gauge["switches"])]
+                story = f"from {min(levels):.6g} to {max(levels):.6g}"
+            text = f"At x = {gauge['x']:g}, xi ends at {gauge['xi']:z.6f}. The level is {story}."
+            lines += [wrapped(text, "  "), ""]
+    return lines
+
+
+def sliding_warnings(result: Mapping[str, Any]) -> list[str]:
+    return [
+        f"From t = {gauge['sliding_from']:.6g} the level at x = {gauge['x']:g} would switch "
+        "without end at a threshold. It was given the value in between that keeps xi there."
+        for gauge in result.get("constraints", ())
+        if gauge.get("sliding_from") is not None
+    ]
 
 
 def _resolution(result: Mapping[str, Any]) -> str:

@@ -27,9 +27,8 @@ def upstream(run: tb.Run, site_row: int, t: float, length: float, found: Floats)
         found[count, 1] = run.polygon.u[run.live.link[row, tb.LEFT]]
         row, wrap = neighbour(run, row, tb.PREVIOUS)
         origin += wrap
-        # In a forecast, fronts can pass each other.
         ended = row == tb.SEAM or row == site_row  # noqa: SIM109
-        x = -length if ended else max(min(position(run, row, t) - origin, x), -length)
+        x = -length if ended else max(min(position(run, row, t) - origin, 0.0), -length)
         found[count, 0] = x
         count += 1
     return count
@@ -51,7 +50,12 @@ class OwnSignal(Signal):
             self.found = np.empty((len(run.live.link), 2))
         starts, values = self.found[: self._upstream(run, self.site + 1, t, length, self.found)].T
         flow = float(run.polygon.f[run.live.link[self.site + 1, tb.LEFT]])
-        return _view(t, starts[::-1], values[::-1], flow)
+        starts, values = starts[::-1], values[::-1]
+        if (np.diff(starts) < 0).any():  # a forecast, in which fronts pass through each other
+            order = np.argsort(starts, kind="stable")
+            starts, values = starts[order], np.cumsum(np.diff(values, prepend=0)[order])
+            values = np.clip(values, run.polygon.u[0], run.polygon.u[run.polygon.top])
+        return _view(t, starts, values, flow)
 
     def _first_view(self) -> View:
         seeds, period, length = self.run.seeds, self.run.period, self.own.length

@@ -17,7 +17,7 @@ from ..engine.levels import Levels
 from ..gauges import Observation
 from ..model.constraint import Constraint
 from ..model.flux import Flux
-from ..support.errors import LimitError
+from ..support.errors import InputError, LimitError
 from . import signals
 from .efficiency import Efficiency
 from .own_signal import OwnSignal
@@ -55,7 +55,8 @@ class Watch:
             self.efficiency.band(self.values[0]),
             self.efficiency(self.values[0]),
         )
-        self.stride, self.rapid, self.switched = self.fine, 0, (math.nan, -math.inf)
+        self.stride, self.held_until, self.rise = self.fine, 0.0, 0.0  # of the level's steps
+        self.rapid, self.switched = 0, (math.nan, -math.inf)  # the last threshold, and when
         self.sliding_from: float | None = None
         self.mismatch = 0.0  # the integral of |p(xi) - level| in time
 
@@ -96,47 +97,62 @@ class Watch:
         if efficiency.band(xi) != self.band:
             self._switch(t, xi)
             return t  # once the engine has sent out the waves
-        lo, hi = efficiency.flat(xi)
-        step = min(signal.safe_time(lo, hi), self.longest)
+        step = min(signal.safe_time(*efficiency.flat(xi)), self.longest)
         end = min(signal.until, self.t_end)
         if step >= self.fine:
-            self.level = efficiency(xi)
+            self.level, self.held_until = efficiency(xi), t
             return min(t + step, end)
-        step = min(self.stride, max(signal.safe_time(*self.band), next_event - t))
-        due, ahead = self._until_switch(t, min(max(t + step, math.nextafter(t, math.inf)), end))
-        level, shortest = efficiency(xi), self.fine / 256
-        while (change := abs(efficiency(ahead) - level)) > self.tolerance and due - t > shortest:
-            due = t + (due - t) * max(0.8 * self.tolerance / change, 0.1)
-            ahead = signal.value(due)
-        wanted = 0.8 * (due - t) * self.tolerance / change if change else math.inf
-        self.stride = max(min(wanted, 2 * self.stride, self.fine), shortest)
-        level = (level + efficiency(ahead)) / 2
-        if (lo < hi and not change) or abs(level - self.level) > self.tolerance / 64:
-            self.level = level
-        return due
+        if t >= self.held_until or abs(efficiency(xi) - self.level) > self.tolerance:
+            self._step_level(t, end)
+        due = max(t + signal.safe_time(*self.band), next_event, math.nextafter(t, math.inf))
+        return self._until_switch(t, min(due, self.held_until))
 
-    def _until_switch(self, t: float, due: float) -> tuple[float, float]:
-        """`due`, or the first time before it at which xi has left its band; and xi up to then."""
-        (lo, hi), inside = self.band, self.signal.xi
-        if lo <= (ahead := self.signal.value(due)) < hi:
-            return due, ahead
+    def _step_level(self, t: float, end: float) -> None:
+        """Hold the mean of p(xi) now and as forecast, for as long as those are within tolerance."""
+        (lo, hi), now, shortest = self.band, self.efficiency(self.signal.xi), self.fine / 256
+        step = min(self.stride, end - t)
+        while True:
+            ahead = min(max(self.signal.value(t + step), lo), math.nextafter(hi, lo))
+            rise = self.efficiency(ahead) - now
+            if abs(rise) <= self.tolerance or step <= shortest:
+                break
+            step *= max(0.8 * self.tolerance / abs(rise), 0.1)
+        # A steep p overcorrects if the steps are too long, and xi then zigzags.
+        growth = 0.5 if rise * self.rise < 0 else 1.1 if self.rise else 2.0
+        wanted = 0.8 * step * self.tolerance / abs(rise) if rise else math.inf
+        self.stride = max(min(wanted, growth * self.stride, self.fine), shortest)
+        self.held_until = min(max(t + step, math.nextafter(t, math.inf)), end)
+        self.rise = rise if abs(rise) > self.tolerance / 64 else 0.0
+        lo, hi = self.efficiency.flat(self.signal.xi)
+        if (lo < hi and not rise) or abs(now + rise / 2 - self.level) > self.tolerance / 64:
+            self.level = now + rise / 2
+
+    def _until_switch(self, t: float, due: float) -> float:
+        """`due`, or the first time before it at which xi has left its band."""
+        lo, hi = self.band
+        if len(self.efficiency.jumps) == 2 or lo <= self.signal.value(due) < hi:
+            return due
         while due - t > 1e-14 * (due + self.fine):
             middle = (t + due) / 2
-            if lo <= (ahead := self.signal.value(middle)) < hi:
-                t, inside = middle, ahead
-            else:
-                due = middle
-        return due, inside
+            t, due = (middle, due) if lo <= self.signal.value(middle) < hi else (t, middle)
+        return due
 
     def _switch(self, t: float, xi: float) -> None:
-        threshold = self.band[xi >= self.band[1]]
+        threshold = self.band[1] if xi >= self.band[1] else self.band[0]
         again = threshold == self.switched[0] and t - self.switched[1] < self.fine
         self.rapid, self.switched = self.rapid + 1 if again else 1, (threshold, t)
         # Photos come one at a time, so their switches do end.
         if self.rapid >= _RAPID_SWITCHES and self.signal.observer.kind != "photos":
+            if self.signal.observer.kind == "inertia":
+                raise InputError(
+                    f"{self.field}: from t = {t:.6g} it switches without end at xi = "
+                    f"{threshold:.6g}. Inertia adds up such a flicker, so the problem has no one "
+                    "answer. Make the level continuous there, with `points`."
+                )
             self.efficiency.soften(threshold, self.resolution)
             self.sliding_from = t if self.sliding_from is None else self.sliding_from
         self.band, self.level = self.efficiency.band(xi), self.efficiency(xi)
+        self.held_until = t
 
 
 def supervise(engine: Engine, watches: Sequence[Watch]) -> None:

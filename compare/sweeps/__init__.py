@@ -1,0 +1,1 @@
+"""One result against one or two parameters."""

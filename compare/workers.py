@@ -1,0 +1,105 @@
+"""Running independent jobs on an executor: this machine's cores, or a Dask cluster."""
+
+from __future__ import annotations
+
+import contextlib
+import queue
+import signal
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Executor, Future
+from typing import Any, TypeVar
+
+from fronttrack import InputError
+from fronttrack.support.errors import shown
+
+Key = TypeVar("Key")
+
+_IDLE_SECONDS = 20  # so that no worker outlives a parent that was killed
+_CONNECT_SECONDS = 10
+
+
+def check_executor(executor: object) -> None:
+    if executor is not None and not isinstance(executor, Executor):
+        raise InputError(
+            f"executor: must be a concurrent.futures.Executor; got {shown(executor)}. "
+            "For a Dask client, pass client.get_executor()."
+        )
+
+
+def _ignore_interrupts() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops its workers
+
+
+@contextlib.contextmanager
+def given_or_local(executor: Executor | None) -> Iterator[Executor]:
+    """The caller's executor, which is left running; or else a process for each core.
+
+    loky's processes take lambdas, and need no `if __name__ == "__main__"` in the user's script.
+    """
+    check_executor(executor)
+    if executor is not None:
+        yield executor
+        return
+    import loky
+
+    pool = loky.ProcessPoolExecutor(
+        timeout=_IDLE_SECONDS, initializer=_ignore_interrupts, env={"OPENBLAS_NUM_THREADS": "1"}
+    )
+    try:
+        yield pool
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+@contextlib.contextmanager
+def cluster(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "scheduler: needs Dask. In a clone of fronttrack, run: pip install '.[cluster]'"
+        ) from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError, TypeError) as error:
+        raise InputError(
+            f"scheduler: cannot reach {shown(address)} ({error}). Start one with `dask scheduler`, "
+            "and give its address, as in tcp://127.0.0.1:8786."
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=3 * _CONNECT_SECONDS)
+        except TimeoutError:
+            raise InputError(
+                f"scheduler: {address} has no workers. Start some with `dask worker {address}`."
+            ) from None
+        yield client.get_executor(pure=False)
+
+
+def as_done(
+    executor: Executor, jobs: Iterable[tuple[Key, Callable[[], Any]]]
+) -> Generator[tuple[Key, Future[Any]], None, None]:
+    """Each job's key and future as it finishes. Those left when the caller stops are cancelled."""
+    finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
+    keys: dict[Future[Any], Key] = {}
+    try:
+        for key, job in jobs:
+            try:
+                future = executor.submit(job)
+            except RuntimeError as error:  # it has been shut down, or a worker has died
+                future = Future()
+                future.set_exception(error)
+            keys[future] = key
+            future.add_done_callback(finished.put)
+            while not finished.empty():
+                yield keys.pop(future := finished.get()), future
+        while keys:
+            with contextlib.suppress(queue.Empty):  # a wait with no end ignores Ctrl-C on Windows
+                yield keys.pop(future := finished.get(timeout=0.5)), future
+    finally:
+        # loky fails on a future that is cancelled just as its workers are killed.
+        for future in keys if not type(executor).__module__.startswith("loky") else ():
+            future.cancel()
