@@ -132,10 +132,11 @@ def _refined(
             estimates = {output: _gap(output, coarser, profile, sample) for output in outputs}
             if max(estimates.values()) <= target or room < 2:
                 return solution, "estimate", estimates
-            growth = 4.0
+            growth = 2.5 if problem._has_observers else 4.0  # there the cost is quadratic
         finer = math.ceil(solution.nodes * min(max(growth, 2), _MOST_GROWTH, room))
         try:
-            earlier = profile if finer >= 2 * solution.nodes else None
+            # A much coarser run would only tell of its own error.
+            earlier = profile if 2 <= finer / solution.nodes <= 4 else None
             solution, coarser = fronttrack.solve(problem, nodes=finer, max_fronts=limit), earlier
         except LimitError:
             refining = False

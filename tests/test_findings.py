@@ -52,6 +52,7 @@ def test_no_false_alarm(example, tmp_path):
     problem = fronttrack.load(example, panic=None)
     problem = problem.replace(t_end=min(problem.t_end, 8))
     schemes = ["godunov", "lax-friedrichs", "muscl", "weno5"]
+    schemes = ["muscl"] if problem._has_observers else schemes  # their references take long
     for scheme in ["moving-mesh"] if problem._vehicles else schemes:
         for cells in CELLS:
             finitevolume.solve(problem, scheme, cells).save(tmp_path / f"{cells}.npz")

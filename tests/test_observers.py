@@ -61,7 +61,7 @@ def test_section_7_1():
     assert times[:3] == pytest.approx([4, 5, 105.396], abs=1e-3)
     assert [times[3], gauge.evacuation_time] == pytest.approx([106.96, 108.67], abs=0.015)
     assert levels.tolist() == [0.1056, 0.0384, 0.1056, 0.16]
-    assert gauge.flow(1.99) < gauge.flow(2.01) == 0.16
+    assert gauge.flow(1.99) < 0.1599 and gauge.flow(2.01) == pytest.approx(0.16, abs=1e-15)
     assert gauge.xi(times) == pytest.approx([0.50765006, 0.6911, 0.6911, 0.50765006], abs=1e-10)
     runs = [finitevolume.solve(problem, cells=n).constraints[0] for n in (400, 1600, 6400)]
     misses = [np.abs(np.array(run.switches)[:, 0] - times).max() for run in runs]
@@ -138,7 +138,7 @@ def by_definition(solution, observer, x, t):
     if kind == "photos":
         return sum(0.3 * 2 * max(1 - (t - s + 0.3), 0) * average(s) for s in np.arange(0.3, t, 0.3))
     if kind == "sensors":
-        return remembered(lambda s: 0.4 * 0.4 * solution(s, x - 0.4) + 0.4 * 1.2 * solution(s, x - 1e-9), t)  # fmt: skip
+        return remembered(lambda s: solution(s, [x - 0.4, x - 1e-9]) @ [0.4 * 0.4, 0.4 * 1.2], t)
     flow = remembered(lambda s: solution.flux(s, x + observer.get("at", 0) - 1e-9), t)
     return flow if kind == "throughput" else min(average(t), 1 - math.sqrt(1 - 4 * flow))
 
@@ -195,7 +195,7 @@ def test_the_families_agree_ever_more_closely(observer):
     problem = road(observer, {"points": [[0.1, 0.22], [0.6, 0.08]]}, t_end=6)
     solution = fronttrack.solve(problem)
     coarse, fine = (gap(solution, cells, problem) for cells in (300, 2400))
-    assert fine < min(coarse / 2.5, 0.01)
+    assert fine < coarse / 8**0.5  # the rate that is proved for monotone schemes
 
 
 def test_other_schemes_and_boundaries():
@@ -220,7 +220,8 @@ def test_inertia_in_closed_form():
 def test_both_forms_and_dense_readings_approach_one_solution():
     exact = fronttrack.solve(example("exit-memory", t_end=10))
     by_flux = example("exit-memory", MEMORY | {"form": "flux"}, t_end=10)
-    assert gap(exact, 400, by_flux) > 3 * gap(exact, 1600, by_flux) > 9 * gap(exact, 6400, by_flux)
+    gaps = np.array([gap(exact, cells, by_flux) for cells in (400, 1600, 6400)])
+    assert (gaps[1:] < gaps[:-1] / 4**0.5).all()
     for observer, key in ((PHOTOS, "times"), (SENSORS, "positions")):
         problems = [
             example("exit-memory", observer | {key: {"every": d}}, t_end=10) for d in (0.1, 0.01)

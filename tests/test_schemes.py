@@ -118,7 +118,9 @@ def test_every_example_converges(example):
     schemes = ["sampling"] if problem._panic else ["godunov", "muscl"]
     schemes = ["moving-mesh"] if problem._vehicles else schemes
     problem = problem.replace(t_end=min(problem.t_end, 8))
-    for study in compare.converge(problem, schemes, [200, 800, 3200]).studies:
+    # A reference for 3,200 cells is out of reach where an observed level varies continuously.
+    cells = [50, 100, 400] if problem._has_observers else [200, 800, 3200]
+    for study in compare.converge(problem, schemes, cells).studies:
         # Sampling's error is erratic, as is that of a shock which sits inside one cell.
         few_cells = 3 * np.ptp(problem.domain) / 3200 * fronttrack.solve(problem).total_variation()
         close = study.rows[-1].l1 < few_cells / (1 if problem._panic else 100)

@@ -40,7 +40,8 @@ def _is_more_than_diffusion(evidence: Evidence, solution: Solution, offset: floa
     width = np.ptp(finest.edges) / finest.cells
     within_a_step = abs(offset) * problem._flux.lipschitz <= 1.05 * width
     if within_a_step and row.by_wave.get("smooth", 0) > row.l1 / 2:
-        return True
+        # The fan from an initial jump starts a little early or late in any scheme.
+        return not len(problem._initial.jumps)
     if len(evidence.outputs) == 1:
         return evidence.l1 > 0.75 * width * np.abs(np.diff(evidence.exact)).sum()
     coarser = evidence.outputs[-2]

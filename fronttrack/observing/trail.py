@@ -189,6 +189,7 @@ class Trail:
         self.source = Source(run.log, run.polygon.u, run.polygon.f, run.sites.owner, origin, site)
         self.counts, self.rows = run.counts, np.empty((64, _FRONT + 1))
         self.count, self.seen, self.settled = 0, 0, 0.0
+        self._last = math.nan, 0, 0.0
         table = (self.lens, self.rows, 0)
         self._measure = compile_entry(
             "the observers", _ENTRY.format("measure", "a, b, c, d"), *table, 0.0
@@ -212,4 +213,7 @@ class Trail:
         self.seen, self.settled = logged, self.settled + settled * self.lens.tail
 
     def __call__(self, t: float) -> float:
-        return self.settled + self._measure(self.lens, self.rows, self.count, t)
+        if self._last[:2] != (t, self.seen):
+            value = self.settled + self._measure(self.lens, self.rows, self.count, t)
+            self._last = t, self.seen, value
+        return self._last[2]
