@@ -5,6 +5,7 @@ The libraries are imported inside the commands, so that --help answers at once.
 
 from __future__ import annotations
 
+import functools
 import json
 import logging
 import os
@@ -119,19 +120,28 @@ def examples(name: str | None, as_json: bool) -> None:
 @click.option("--threshold", "--panic-threshold", metavar="S", help="Panic's threshold s.")
 @click.option("--jump", "--panic-jump", metavar="DS", help="Panic's least jump in density.")
 @click.option("--range", "span", metavar="LOW,HIGH", help="The states on which f is defined.")
+@click.option("--out", metavar="FILE", help="Draw it too: .png, .svg, .pdf or .gif.")
 @_set_option
 @_json_option
-def riemann(flux: str, left: str, right: str, as_json: bool, **options: Any) -> None:
+def riemann(
+    flux: str, left: str, right: str, out: str | None, as_json: bool, **options: Any
+) -> None:
     """Name each wave of one jump, with its states and speeds."""
-    waves = fronttrack.solve_riemann(
-        flux,
-        left,
-        right,
-        max_flux=options["max_flux"],
-        panic=_given(options, "threshold", "jump") or None,
-        range=options["span"] and options["span"].strip("[]").split(","),
-        parameters=_parameters(options["settings"]),
-    )
+    model = {
+        "max_flux": options["max_flux"],
+        "panic": _given(options, "threshold", "jump") or None,
+        "range": options["span"] and options["span"].strip("[]").split(","),
+        "parameters": _parameters(options["settings"]),
+    }
+    waves = fronttrack.solve_riemann(flux, left, right, **model)
+    if out is not None:
+        from compare.showing import write_picture
+        from fronttrack.riemann.jump import jump_problem
+
+        write_picture(
+            jump_problem(flux, left, right, **model), out, kind="waves", characteristics=True
+        )
+        _tell(f"Wrote {out}")
     _show({"waves": [asdict(wave) for wave in waves]}, as_json, describe.waves_text(waves))
 
 
@@ -147,7 +157,8 @@ def riemann(flux: str, left: str, right: str, as_json: bool, **options: Any) -> 
 @_scheme_options
 @click.option("--snapshots", metavar="T,T,...", help="Give the averages at these times too.")
 @click.option("--at", metavar="X,X,...", help="Give the exact values at these points too.")
-@click.option("--out", metavar="FILE", help="Save the result: .csv or .npz.")
+@click.option("--events", is_flag=True, default=None, help="Tell the story of the interactions.")
+@click.option("--out", metavar="FILE", help="Save the result: .csv, .npz, or .graphml if tracked.")
 def solve(method: str, out: str | None, as_json: bool, **options: Any) -> None:
     """Solve a problem by front tracking, by characteristics, or with a scheme.
 
@@ -158,7 +169,7 @@ def solve(method: str, out: str | None, as_json: bool, **options: Any) -> None:
 
     check_choice("method", method, ["track", "characteristics", *SCHEMES])
     if out is not None:
-        check_output(out, (".csv", ".npz"))
+        check_output(out, (".csv", ".npz", ".graphml")[: 3 if method == "track" else 2])
     problem = _load(options)
     options["snapshots"] = _listed("snapshots", options["snapshots"], float)
     options["at"] = _listed("at", options["at"], float) or None
@@ -180,12 +191,19 @@ def _run_exact(
     from compare.exact import solve_exactly
 
     tracking = ("nodes", "arithmetic", "digits", "max_fronts")
-    unused = () if method == "track" else ("nodes", "digits", "max_fronts")
+    unused = () if method == "track" else ("nodes", "digits", "max_fronts", "events")
     _warn_unused(options, f"--method {method}", "cfl", "dt", "max_work", *unused)
     with progress_bar("Tracking") as progress:
         settings = _given(options, *tracking) | {"progress": progress}
         return solve_exactly(
-            problem, method, options["cells"], options["snapshots"], options["at"], out, settings
+            problem,
+            method,
+            options["cells"],
+            options["snapshots"],
+            options["at"],
+            out,
+            settings,
+            bool(options["events"]),
         )
 
 
@@ -194,7 +212,7 @@ def _run_scheme(
 ) -> dict[str, Any]:
     import finitevolume
 
-    _warn_unused(options, "a scheme", "nodes", "digits", "max_fronts", "at")
+    _warn_unused(options, "a scheme", "nodes", "digits", "max_fronts", "at", "events")
     with progress_bar(method) as progress:
         keys = ("cells", "cfl", "dt", "snapshots", "max_work")
         result = finitevolume.solve(problem, method, progress=progress, **_given(options, *keys))
@@ -350,6 +368,66 @@ def reproduce(names: tuple[str, ...], out: str, as_json: bool) -> None:
     _show(reproduction.as_dict(outcomes), as_json, reproduction.as_text(outcomes))
     write_text(out, reproduction.as_page(outcomes, _command()))
     _tell(f"Wrote {out}, with the pictures and a remark on each value")
+
+
+@cli.command()
+@_problem_options
+@click.option("--out", required=True, metavar="FILE", help=".png, .svg, .pdf, or .gif to animate.")
+@click.option(
+    "--kind",
+    default="overview",
+    show_default=True,
+    help="Or xt, profile, flux, waves, glimm or constraint.",
+)
+@click.option("--nodes", type=int, help="About how many nodes the polygon has [1000].")
+@click.option("--characteristics", is_flag=True, help="Draw characteristics in the x-t plane.")
+@click.option(
+    "--cars", type=int, is_flag=False, flag_value=20, metavar="[N]", help="Draw N cars' paths [20]."
+)
+@click.option("--times", metavar="T,T,...", help="The times of the profiles [0, half, end].")
+@click.option("--scheme", "schemes", multiple=True, metavar="S,...", help="Draw these on top.")
+@click.option("--cells", type=int, help="The schemes' cells [200].")
+@click.option("--constraint", type=int, help="Which one to draw, from 0 [the last on the road].")
+@click.option("--frames", type=int, help="Of an animation [60].")
+def plot(out: str, schemes: tuple[str, ...], **options: Any) -> None:
+    """Draw a problem, or a solution saved as .npz."""
+    from compare.showing import write_picture
+
+    source: fronttrack.Problem | fronttrack.Solution
+    if options["problem"].lower().endswith(".npz"):
+        options["set"] = options["settings"] or None
+        _warn_unused(options, "a saved solution", "time", "set", "nodes", "max_fronts")
+        source = fronttrack.load_solution(options["problem"])
+    else:
+        source = _load(options)
+    with progress_bar("Tracking") as progress:
+        write_picture(
+            source,
+            out,
+            schemes=[name.strip() for word in schemes for name in word.split(",")],
+            times=_listed("times", options["times"], float) or None,
+            track=functools.partial(
+                fronttrack.solve, progress=progress, **_given(options, "nodes", "max_fronts")
+            ),
+            **_given(options, "kind", "characteristics", "cars", "cells", "constraint", "frames"),
+        )
+    _show({"out": out}, options["as_json"], f"Wrote {describe.printable(out)}")
+
+
+@cli.command()
+@_problem_options
+@click.option("--out", required=True, metavar="FILE.html", help="The page.")
+@click.option("--nodes", type=int, help="The fine polygon's nodes [1000].")
+@click.option("--coarse", type=int, help="The coarse polygon's nodes [8].")
+@click.option("--scheme", help="The scheme to overlay [godunov, or the one that the model needs].")
+@click.option("--cells", type=int, help="Its cells [100].")
+def explore(out: str, **options: Any) -> None:
+    """Write an interactive page, which needs no server or network."""
+    from compare.showing import write_page
+
+    _warn_unused(options, "a page, which coarsens itself", "max_fronts")
+    write_page(_load(options), out, **_given(options, "nodes", "coarse", "scheme", "cells"))
+    _show({"out": out}, options["as_json"], f"Wrote {describe.printable(out)}")
 
 
 def _check_study_options(options: dict[str, Any]) -> None:

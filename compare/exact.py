@@ -24,6 +24,7 @@ def solve_exactly(
     points: Sequence[float] | None,
     out: str | None,
     tracking: dict[str, Any],
+    events: bool = False,
 ) -> dict[str, Any]:
     """`method` is "track", with the options `tracking`, or "characteristics". Saves to `out`."""
     if cells is None and method != "track":
@@ -38,6 +39,10 @@ def solve_exactly(
     if method == "track":
         solution = fronttrack.solve(problem, **tracking)
         result = summary(solution, cells)
+        if events:
+            from fronttrack.interactions.story import story
+
+            result["events"], result["events_total"] = story(solution._fronts)
     else:
         solution = Characteristics(problem)
         result = {"method": method, "time": problem.t_end, "mass": solution.mass()}
@@ -55,7 +60,7 @@ def solve_exactly(
         result = {"seconds": elapsed()} | result | mesh._cell_summary()
         keeps_history = (
             method == "track" and problem.t_end > 0 and str(out).lower().endswith(".npz")
-        )
+        ) or str(out).lower().endswith(".graphml")
         saved = solution if keeps_history else mesh
     if points:
         result["at"] = [

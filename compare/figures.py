@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from fronttrack.model.piecewise import cut
-from fronttrack.plots.style import as_uri, literal, marked_styles, new_figure, with_grid
+from fronttrack.plots.style import as_uri, literal, marked_styles, new_figure, thinned, with_grid
 
 from .results import Comparison
 
@@ -52,26 +52,18 @@ def profiles(comparison: Comparison, mesh: int) -> str:
         comparison.studies, marked_styles(len(comparison.studies)), strict=True
     ):
         output = study._outputs[mesh]
-        shown = _outline(output.values)
+        x, u = thinned(output.centres, output.values)
         axes.plot(
-            output.centres[shown],
-            output.values[shown],
+            x,
+            u,
             **style,
             markersize=3,
-            markevery=max(1, len(shown) // 100),
+            markevery=max(1, len(x) // 100),
             linewidth=0.9,
             gid=f"{_label(study.scheme)}, {output.cells:,} cells",
         )
     axes.set(xlabel="x", ylabel=f"u at t = {comparison.problem.t_end:g}", xlim=tuple(domain))
     return _as_uri(figure, axes)
-
-
-def _outline(values: np.ndarray) -> np.ndarray:
-    """Few enough indices to draw, keeping every peak and trough that would show."""
-    size = len(values) // _MOST_POINTS + 1
-    blocks = np.pad(values, (0, -len(values) % size), "edge").reshape(-1, size)
-    starts = size * np.arange(len(blocks))
-    return np.union1d(starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1))
 
 
 def convergence(comparison: Comparison) -> str:

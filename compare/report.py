@@ -34,10 +34,10 @@ def convergence_section(comparison: Comparison) -> str:
         "The order is fitted to all of a scheme's L1 errors."
     )
     picture = image(figures.convergence(comparison), "L1 error against cells, on logarithmic axes")
-    return "\n".join([picture, tag("p", explained), *map(_study, comparison.studies)])
+    return "\n".join([picture, tag("p", explained), *map(study_section, comparison.studies)])
 
 
-def _study(study: Study) -> str:
+def study_section(study: Study) -> str:
     parts = [
         tag("h3", f"{study.scheme}: order {order_text(study)}"),
         table(HEADINGS, body(study)),

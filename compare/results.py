@@ -68,6 +68,11 @@ class Study:
         """What the reader should know of how the results were made or read."""
         return list(dict.fromkeys(note for output in self._outputs for note in output.notes))
 
+    def _repr_html_(self) -> str:
+        from .report import study_section
+
+        return study_section(self)
+
     def _wave_sentence(self) -> str | None:
         """Which waves the error comes from, and what order each allows."""
         last = self.rows[-1]
@@ -128,6 +133,11 @@ class Comparison:
 
     def __repr__(self) -> str:
         return self.table()
+
+    def _repr_html_(self) -> str:
+        from .report import convergence_section
+
+        return convergence_section(self)
 
     @property
     def reference(self) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from .support.errors import InputError, LimitError
 
 if TYPE_CHECKING:
+    from . import plots
     from .characteristics.solution import Characteristics
     from .germs import germ
     from .model.problem import Problem
@@ -34,6 +35,7 @@ __all__ = [
     "germ",
     "load",
     "load_solution",
+    "plots",
     "solve",
     "solve_riemann",
 ]
@@ -54,6 +56,8 @@ _MODULES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return importlib.import_module(f"{__name__}.plots")
     if name not in _MODULES:
         raise AttributeError(f"module 'fronttrack' has no attribute {name!r}")
     return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _MOST_ITEMS = 40
 _MOST_PIECES = 12
+_MOST_EVENTS = 30
 
 
 def printable(text: str) -> str:
@@ -99,7 +100,37 @@ def result_text(title: str, result: Mapping[str, Any]) -> str:
     ]
     facts.append(("solving took", f"{result['seconds']:.2g} s"))
     lines = [printable(title)] if title else []
-    return "\n".join([*lines, *aligned(facts, left=2), "", *_gauges(result), *_values(result)])
+    return "\n".join(
+        [*lines, *aligned(facts, left=2), "", *_gauges(result), *_events(result), *_values(result)]
+    )
+
+
+def _events(result: Mapping[str, Any]) -> list[str]:
+    if "events" not in result:
+        return []
+    told = result["events"][:_MOST_EVENTS]
+    rows = [["t", "x", "events", "functional"]]
+    for line in told:
+        t, x = (
+            " to ".join(dict.fromkeys(f"{round(v, 12):z.4g}" for v in line[key])) for key in "tx"
+        )
+        rows.append([t, x, f"{line['count']:,}", f"{line['change']:+z.3g}"])
+    stories = ["what happens", *(line["what"] for line in told)]
+    table = [
+        textwrap.fill(
+            what,
+            max(100, len(start) + 40),
+            initial_indent=start + "  ",
+            subsequent_indent=" " * (len(start) + 4),
+        )
+        for start, what in zip(aligned(rows, left=2), stories, strict=True)
+    ]
+    rest = result["events_total"] - len(told)
+    return [
+        *table,
+        *[f"  ... and {rest:,} more lines. Add --json, or an earlier --time."] * (rest > 0),
+        "",
+    ]
 
 
 def _gauges(result: Mapping[str, Any]) -> list[str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,8 @@ from .cars import Car
 from .engine.tables import BIRTH, DEATH, FUNCTIONAL, KIND, VARIATION
 from .gauges import GaugeSetting, Observation, read_gauge, read_journey
 from .history import History
+from .interactions.fronts import Fronts
+from .interactions.shape import Shape
 from .model.arithmetic import Number
 from .model.gauge import Gauge
 from .model.tree import Floats, Indices
@@ -23,6 +25,9 @@ from .profile import Profile, check_edges
 from .queries import at_each_time, check_points, check_time
 from .support.errors import InputError
 from .support.files import PathLike
+
+if TYPE_CHECKING:
+    from .interactions.graph import InteractionGraph
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +95,7 @@ class Solution:
     _gauges: list[GaugeSetting]
     _vehicle_sites: list[int]
     _observations: dict[int, Observation] = field(default_factory=dict)  # by site
+    _shape: Shape | None = None  # files from early releases lack it
 
     def __post_init__(self) -> None:
         self._last: tuple[Number, Profile] | None = None
@@ -188,8 +194,30 @@ class Solution:
             other = other._whole(self.t_end if t is None else t)
         return float(self.profile(t).distance(other))
 
+    def graph(self) -> InteractionGraph:
+        """The run as a networkx DAG, with events as nodes and fronts as edges."""
+        from .interactions.graph import interaction_graph
+
+        return interaction_graph(self._fronts)
+
+    def _repr_html_(self) -> str | None:
+        from .plots.figures import notebook_html
+
+        return notebook_html(self) if self._shape else None
+
+    @functools.cached_property
+    def _fronts(self) -> Fronts:
+        if self._shape is None:
+            raise InputError(
+                "solution: was saved without the kinds of its waves. Solve and save it again."
+            )
+        return Fronts(self._history, self._shape)
+
     def save(self, path: PathLike) -> None:
-        """Write the whole solution to .npz, for `load_solution`, or its last profile to .csv."""
+        """Write the whole solution to .npz, for `load_solution`, or its last profile to .csv.
+
+        To .graphml it writes its `graph`.
+        """
         from .storage import save_solution
 
         save_solution(self, path)

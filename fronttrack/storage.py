@@ -6,6 +6,7 @@ import json
 import zipfile
 import zlib
 from collections.abc import Iterable, Mapping
+from dataclasses import fields
 from decimal import Decimal, localcontext
 from fractions import Fraction
 from pathlib import Path
@@ -17,6 +18,7 @@ from .bounds import ErrorBound
 from .engine.tables import ANCHOR, BASE, BIRTH, DEATH, KIND, LEFT, NEVER, NONE, RIGHT
 from .gauges import GaugeSetting, Observation
 from .history import History
+from .interactions.shape import Shape
 from .model.arithmetic import Array
 from .solution import Glimm, Solution
 from .support.errors import InputError, shown
@@ -38,9 +40,16 @@ def exact_text(values: Iterable[Fraction], digits: int | None = None) -> list[st
 
 
 def save_solution(solution: Solution, path: PathLike) -> None:
-    if check_output(path, (".csv", ".npz")).suffix.lower() == ".csv":
+    suffix = check_output(path, (".csv", ".npz", ".graphml")).suffix.lower()
+    if suffix == ".csv":
         _save_profile(solution, path)
-        return
+    elif suffix == ".graphml":
+        solution.graph().save(path)
+    else:
+        _save_history(solution, path)
+
+
+def _save_history(solution: Solution, path: PathLike) -> None:
     history = solution._history
     header = {
         "content": "fronttrack solution",
@@ -65,6 +74,8 @@ def save_solution(solution: Solution, path: PathLike) -> None:
     reals["extent"] = np.array([*history.domain, history.t_end, history.eps], history.u.dtype)
     tables: dict[str, Any] = {name: _packed(values) for name, values in reals.items()}
     tables |= {name: getattr(history, name) for name in _INTEGER_TABLES}
+    if solution._shape:
+        tables |= {f"shape_{name}": table for name, table in vars(solution._shape).items()}
     for site, seen in solution._observations.items():
         tables[f"xi_{site}"] = np.column_stack([seen.times, seen.xi])
     with atomic_output(path) as stream:
@@ -162,12 +173,21 @@ def _solution(header: Mapping[str, Any], archive: Mapping[str, Array]) -> Soluti
         _history=history,
         _vehicle_sites=header["vehicle_sites"],
         _gauges=[GaugeSetting(**setting) for setting in header["constraints"]],
+        _shape=_flux_shape(archive, history) if "shape_edge" in archive else None,
         _observations={
             site: Observation(times, xi, sliding_from)
             for site, sliding_from in header.get("observed", ())
             for times, xi in [_unpacked(archive[f"xi_{site}"], 2, False).T]
         },
     )
+
+
+def _flux_shape(archive: Mapping[str, Array], history: History) -> Shape:
+    shape = Shape(*(archive[f"shape_{f.name}"].astype(np.intp).ravel() for f in fields(Shape)))
+    sized = len(shape.edge) == len(history.u) and len(shape.bend) == shape.first_vertex[-1]
+    if not sized or len(shape.site_kind) <= history.phase_site.max(initial=NONE):
+        raise ValueError("its tables differ in length")
+    return shape
 
 
 def _check_indices(history: History) -> None:

@@ -11,6 +11,7 @@ from .engine import tables as tb
 from .engine.driver import Engine
 from .gauges import GaugeSetting
 from .history import History
+from .interactions.shape import flux_shape
 from .model import gauge
 from .model.arithmetic import Arithmetic, as_fraction, choose_arithmetic
 from .model.problem import Problem, check_problem
@@ -125,6 +126,7 @@ def _track(
         _gauges=_gauges(stand_in),
         _vehicle_sites=[stand_in.site_number(vehicle) for vehicle in problem._vehicles],
         _observations=observations,
+        _shape=flux_shape(stand_in),
     )
 
 

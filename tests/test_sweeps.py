@@ -143,7 +143,10 @@ def test_bad_sweeps(gate, arguments, message):
 
 def test_reproduce_sets_printed_beside_computed(command, tmp_path):
     (experiment,) = command.json("reproduce", "exit-memory")["experiments"]
-    early = experiment["values"][3]
+    assert [v["computed"] for v in experiment["values"][:6]] == pytest.approx(
+        [2, 4, 4.417, 5, 5.878, 12.554], abs=2e-3
+    )
+    early = experiment["values"][6]
     assert (early["printed"], early["computed"]) == (105.063, pytest.approx(105.396, abs=1e-3))
     assert "105.066, when the average without memory" in early["remark"]
     assert early["remark"] in (tmp_path / "reproduction.html").read_text(encoding="utf-8")

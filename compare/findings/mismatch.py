@@ -39,9 +39,10 @@ def _is_more_than_diffusion(evidence: Evidence, solution: Solution, offset: floa
     problem, finest, row = evidence.problem, evidence.finest, evidence.rows[-1]
     width = np.ptp(finest.edges) / finest.cells
     within_a_step = abs(offset) * problem._flux.lipschitz <= 1.05 * width
+    if within_a_step and len(problem._initial.jumps) and row.by_wave.get("fan"):
+        return False  # the fan from a jump starts a little early or late in any scheme
     if within_a_step and row.by_wave.get("smooth", 0) > row.l1 / 2:
-        # The fan from an initial jump starts a little early or late in any scheme.
-        return not len(problem._initial.jumps)
+        return True
     if len(evidence.outputs) == 1:
         return evidence.l1 > 0.75 * width * np.abs(np.diff(evidence.exact)).sum()
     coarser = evidence.outputs[-2]

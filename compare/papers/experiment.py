@@ -11,8 +11,7 @@ from matplotlib.figure import Figure
 
 from fronttrack import Solution
 from fronttrack.plots import style
-
-_DASHES = ("-", "--", "-.", ":")
+from fronttrack.plots.panels import staircase
 
 
 @dataclass(frozen=True)
@@ -37,20 +36,18 @@ def panels(*labels: tuple[str, str]) -> tuple[Figure, list[Axes]]:
     axes = [figure.add_subplot(1, len(labels), k + 1) for k in range(len(labels))]
     for panel, (x, y) in zip(axes, labels, strict=True):
         style.with_grid(panel).set(xlabel=x, ylabel=y)
-        panel.set_prop_cycle(color=style.COLOURS[:4], linestyle=_DASHES)
+        panel.set_prop_cycle(color=style.COLOURS[:4], linestyle=style.DASHES)
     return figure, axes
 
 
 def finished(figure: Figure) -> str:
     for axes in figure.axes:
-        if axes.get_legend_handles_labels()[0]:
-            style.legend_above(axes, 2 if len(figure.axes) > 1 else 4)
+        style.legend_above(axes, 2 if len(figure.axes) > 1 else 4)
     return style.as_uri(figure)
 
 
 def draw_profile(axes: Axes, solution: Solution, label: str, t: float | None = None) -> None:
-    profile = solution.profile(t)
-    axes.plot(np.repeat(profile.edges, 2)[1:-1], np.repeat(profile.values, 2), label=label)
+    axes.plot(*staircase(solution, t), label=label)
 
 
 def draw_series(axes: Axes, solution: Solution, what: str, label: str) -> None:

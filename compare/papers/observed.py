@@ -9,6 +9,7 @@ import numpy as np
 import finitevolume
 import fronttrack
 from fronttrack import Problem, Solution
+from fronttrack.interactions.story import story
 
 from .experiment import (
     Outcome,
@@ -52,14 +53,21 @@ def exact_solution() -> Outcome:
         f"The printed time is near {unremembered:.3f}, when the average without memory crosses ξ₂."
     )
     after = "The printed time inherits the early first recovery."
+    lines = story(solution._fronts)[0]
+    merges = [
+        line["t"][0] for line in lines if line["count"] == 1 and line["x"][0] < 0 < line["t"][0]
+    ]
     saturated = _first_time(times, gauge.flow(times) >= 0.16 - 1e-12)
     values = [
         Value(quantity, printed, computed, against(printed, computed, digits, reason))
         for quantity, printed, digits, computed, reason in (
             ("The exit saturates, t_C", 2.0, 2, saturated, ""),
             ("The level drops, t_D", 4.0, 3, first, ""),
-            ("It drops again, t_F", 5.0, 2, second, ""),
-            ("It recovers, t_I", 105.063, 3, third, why),
+            ("Two shocks of the queue merge, t_E", 4.417, 3, merges[0], ""),
+            ("The level drops again, t_F", 5.0, 2, second, ""),
+            ("Two more merge, t_G", 5.878, 3, merges[1], ""),
+            ("The last people join the queue, t_H", 12.554, 3, merges[2], ""),
+            ("The level recovers, t_I", 105.063, 3, third, why),
             ("It recovers fully, t_N", 106.759, 3, fourth, after),
             ("The corridor is empty, t_Q", 108.464, 3, evacuation(solution), after),
         )

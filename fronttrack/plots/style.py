@@ -9,13 +9,19 @@ import itertools
 import logging
 import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..describe import printable
+from ..interactions.fronts import Fronts
+from ..model.tree import Floats
+from ..solution import Solution
+from ..support.errors import InputError, shown
 from ..support.files import PathLike, atomic_output, check_output
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
@@ -29,6 +35,8 @@ BLUE, RED, GREEN, PINK, ORANGE, SKY = COLOURS = (
     "#E69F00",
     "#56B4E9",
 )
+DASHES = ("-", "--", "-.", ":")
+_STRIPS = 2000
 _MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 
 
@@ -60,9 +68,50 @@ def with_grid(axes: Axes) -> Axes:
     return axes
 
 
-def legend_above(axes: Axes, columns: int = 3) -> None:
-    """Where it covers nothing."""
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False, fontsize=9)
+def axes_or_new(axes: Axes | None) -> Axes:
+    """New ones are pyplot's, so that they show in a notebook or with `plt.show()`."""
+    if axes is not None:
+        return axes
+    from matplotlib import pyplot
+
+    return pyplot.subplots(layout="constrained")[1]
+
+
+def legend_above(axes: Axes, columns: int = 3, handles: Sequence[Artist] | None = None) -> None:
+    """Where it covers nothing. A label that is repeated shows once."""
+    listed = axes.get_legend_handles_labels()[0] if handles is None else handles
+    entries = {str(handle.get_label()): handle for handle in listed}
+    if entries:
+        place: dict[str, Any] = {
+            "loc": "lower left",
+            "bbox_to_anchor": (0, 1),
+            "borderaxespad": 0.2,
+        }
+        axes.legend(entries.values(), entries, ncols=columns, frameon=False, fontsize=9, **place)
+
+
+def thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Few enough points to draw, with the ends and extremes of each narrow strip of x."""
+    if len(x) <= 8 * _STRIPS or x[0] == x[-1]:
+        return x, y
+    strips = np.floor((x - x[0]) / (x[-1] - x[0]) * _STRIPS)
+    starts = np.flatnonzero(np.diff(strips, prepend=np.nan))
+    ends = np.append(starts[1:], len(x)) - 1
+    low, high = np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)
+    heights = np.column_stack([y[starts], low, high, y[ends]]).ravel()
+    return x[np.column_stack([starts, starts, ends, ends]).ravel()], heights
+
+
+def check_solution(solution: object) -> None:
+    if not isinstance(solution, Solution):
+        raise InputError(
+            f"solution: must be a tracked Solution; got {shown(solution)}. Use fronttrack.solve."
+        )
+
+
+def fronts_of(solution: Solution) -> Fronts:
+    check_solution(solution)
+    return solution._fronts
 
 
 @contextlib.contextmanager

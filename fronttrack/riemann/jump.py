@@ -16,7 +16,7 @@ from ..model.flux import Flux
 from ..model.functions import Function
 from ..model.notation import Notation
 from ..model.panic import Panic
-from ..model.problem import flux_on, read_flux
+from ..model.problem import Problem, flux_on, read_flux
 from ..support.errors import InputError
 from .waves import Wave, chord_speed, classical_waves
 
@@ -36,6 +36,32 @@ def solve_riemann(
     `max_flux` puts a constraint at x = 0. The other arguments are as in a Problem, except that a
     constraint finds its own `range` if none is given.
     """
+    return _solve(flux, left, right, max_flux, panic, range, parameters)[0]
+
+
+def jump_problem(flux: Any, left: Any, right: Any, **options: Any) -> Problem:
+    """The same jump as a problem up to t = 1, in a window that holds its waves."""
+    keys = ("max_flux", "panic", "range", "parameters")
+    waves, true, level = _solve(flux, left, right, *map(options.get, keys))
+    speeds = [0.0, *(s for wave in waves for s in (wave.speed_left, wave.speed_right))]
+    margin = 0.25 * (max(speeds) - min(speeds) or true.lipschitz or 1)
+    constrained = level is not None and range_holds(true, level)
+    return Problem(
+        title=f"The jump from {left} to {right}, with f = {flux}",
+        flux=flux,
+        initial={"breaks": [0], "values": [left, right]},
+        domain=(min(speeds) - margin, max(speeds) + margin),
+        range=(true.lo, true.hi),
+        t_end=1,
+        constraint=[{"x": 0, "max_flux": level}] if constrained else None,
+        panic=options.get("panic"),
+        parameters=options.get("parameters"),
+    )
+
+
+def _solve(
+    flux: Any, left: Any, right: Any, max_flux: Any, panic: Any, range: Any, parameters: Any
+) -> tuple[list[Wave], Flux, float | None]:
     notation = Notation({}, Path.cwd())
     notation.define(parameters or {})
     function, span = read_flux(notation, "flux", flux)
@@ -57,9 +83,9 @@ def solve_riemann(
     model = None if panic is None else Panic(notation, panic, true)
     waves = _free_waves(true, model, a, b)
     if level is None or _flow(true, waves, a) <= level + true.noise:
-        return waves
+        return waves, true, level
     check_range_holds("max_flux", true, level)
-    return _blocked_waves(true, model, a, b, level)
+    return _blocked_waves(true, model, a, b, level), true, level
 
 
 def _widened(function: Function, flux: Flux, level: float) -> Flux:
