@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test bench clean
+.PHONY: demo test bench pictures clean
 
 demo: $(VENV)/.installed
 	$(BIN)/fronttrack converge buckley-leverett-slug \
@@ -19,6 +19,9 @@ bench: $(VENV)/.installed
 	$(BIN)/python -c 'import clawpack' 2>/dev/null || $(BIN)/pip install -q clawpack \
 		|| echo 'PyClaw needs gfortran to build. Its rows will be marked as not measured.'
 	$(BIN)/python benchmarks/run.py
+
+pictures: $(VENV)/.installed
+	$(BIN)/python docs/make_pictures.py
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info demo.html

@@ -15,7 +15,9 @@ function drawProfile({ run, view, t, probe, overlay }) {
   const axes = new Axes(byId("profile"), view.x, padded(...run.span)).begin("x", "u");
   const { breaks, states } = run.profile(t);
   const edges = [view.x[0], ...breaks.map((x) => clamp(x, ...view.x)), view.x[1]];
-  const points = states.flatMap((state, i) => [[edges[i], run.u[state]], [edges[i + 1], run.u[state]]]);
+  const points = states.flatMap((state, i) =>
+    edges[i] < edges[i + 1] ? [[edges[i], run.u[state]], [edges[i + 1], run.u[state]]] : [],
+  );
   axes.line(points, { colour: "#000", width: 1.4 });
   const count = run.alive(t).filter((k) => run.kind[k] < KIND.constraint).length;
   const size = Math.max(...run.span.map(Math.abs)) * (RIGHT_END - LEFT_END);
