@@ -157,6 +157,13 @@ def riemann(
 @_scheme_options
 @click.option("--snapshots", metavar="T,T,...", help="Give the averages at these times too.")
 @click.option("--at", metavar="X,X,...", help="Give the exact values at these points too.")
+@click.option(
+    "--no-history",
+    "history",
+    flag_value=False,
+    default=None,
+    help="Keep only the final state, to save memory.",
+)
 @click.option("--events", is_flag=True, default=None, help="Tell the story of the interactions.")
 @click.option("--out", metavar="FILE", help="Save the result: .csv, .npz, or .graphml if tracked.")
 def solve(method: str, out: str | None, as_json: bool, **options: Any) -> None:
@@ -190,7 +197,7 @@ def _run_exact(
 ) -> dict[str, Any]:
     from compare.exact import solve_exactly
 
-    tracking = ("nodes", "arithmetic", "digits", "max_fronts")
+    tracking = ("nodes", "arithmetic", "digits", "max_fronts", "history")
     unused = () if method == "track" else ("nodes", "digits", "max_fronts", "events")
     _warn_unused(options, f"--method {method}", "cfl", "dt", "max_work", *unused)
     with progress_bar("Tracking") as progress:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import sys
 
+import commands
 import schemes
 import tracker
 import validation
@@ -13,10 +14,17 @@ from timing import Result
 from fronttrack.describe import aligned
 
 GROUPS = {
-    "tracker": tracker.results,
-    "lights": tracker.lights,
-    "schemes": schemes.results,
+    "schemes": schemes.against_pyclaw,
+    "flux": schemes.typed_flux,
+    "pulse": schemes.to_an_accuracy,
+    "heapq": tracker.against_heapq,
+    "scaling": tracker.scaling,
+    "history-off": tracker.without_history,
+    "sites": tracker.sites,
+    "cores": commands.cores,
     "validate": validation.results,
+    "waiting": commands.waiting,
+    "reproduce": commands.reproduction,
 }
 
 

@@ -34,6 +34,9 @@ def solve_exactly(
     edges = None if cells is None else uniform_edges(problem.domain, cells)
     times = check_snapshots(snapshots, problem.t_end, cells or 0)
 
+    needs_history = events or any(times) or str(out).lower().endswith((".npz", ".graphml"))
+    if method == "track" and needs_history and not tracking.get("history", True):
+        raise InputError("no-history: --events, --snapshots, .npz and .graphml need it. Drop one.")
     elapsed = stopwatch()
     solution: Solution | Characteristics
     if method == "track":

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 
-from fronttrack.model.constraint import THRESHOLD_SLACK
-from fronttrack.model.packed import polynomial, within
+from fronttrack.model.packed import THRESHOLD_SLACK, polynomial, within
 from fronttrack.support.jit import inline, kernel
 
 from .godunov_flux import godunov_flux

@@ -12,6 +12,7 @@ from .engine.tables import ANCHOR, BASE, BIRTH, DEATH, KIND, LEFT, NONE, RIGHT, 
 from .model.arithmetic import Array, Number
 from .model.tree import Indices
 from .profile import Profile
+from .support.errors import InputError
 from .support.jit import compile_entry, kernel
 
 _ENTRY = """\
@@ -61,6 +62,14 @@ class History:
     t_end: Number
     periodic: bool
     eps: Number
+    forgotten: int | None  # if only the last state was kept, the number of interactions
+
+    def check_kept(self) -> None:
+        if self.forgotten is not None:
+            raise InputError(
+                "history: this run kept only its state at t_end. Solve it again with the history "
+                "(without --no-history, or history=False)."
+            )
 
     @functools.cached_property
     def times(self) -> Array:
@@ -68,6 +77,8 @@ class History:
 
     @functools.cached_property
     def rank(self) -> Ints:
+        if self.forgotten is not None:
+            return np.arange(len(self.front), dtype=np.int32)
         arguments = (self.front, self.event_link, np.zeros(len(self.front), np.int32))
         small = len(self.front) < 500
         (rank_fronts if small else compile_entry("the history", _ENTRY, *arguments))(*arguments)
@@ -94,6 +105,7 @@ class History:
 
     def lives(self, t: Number) -> tuple[slice, Array, Array]:
         """The fronts born by time t, with the times at which they start and end, cut off at t."""
+        self.check_kept()
         events = self.events_until(t)
         born = slice(int(np.searchsorted(self.front[:, BIRTH], events)))
         times = np.append(self.times[:events], t)

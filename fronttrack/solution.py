@@ -43,11 +43,14 @@ class Glimm:
     _history: History = field(repr=False)
 
     def _series(self, column: int, events: slice = slice(None)) -> Floats:
+        if events == slice(None):
+            self._history.check_kept()
         values = self._history.event[self._history.seeds - 1 :, column][events]
         return np.maximum(values.astype(float), 0)
 
     @property
     def times(self) -> Floats:
+        self._history.check_kept()
         return self._history.times[self._history.seeds - 1 :].astype(float)
 
     @property
@@ -61,6 +64,7 @@ class Glimm:
     @property
     def fronts(self) -> Indices:
         history = self._history
+        history.check_kept()
         front, events = history.front[history.front[:, KIND] < 0], len(history.times)
         born = np.bincount(front[:, BIRTH], minlength=events)
         died = np.bincount(np.minimum(front[:, DEATH], events), minlength=events + 1)[:-1]
@@ -116,7 +120,10 @@ class Solution:
 
     @property
     def interactions(self) -> int:
-        return len(self._history.times) - self._history.seeds
+        history = self._history
+        return (
+            len(history.times) - history.seeds if history.forgotten is None else history.forgotten
+        )
 
     @functools.cached_property
     def constraints(self) -> list[Gauge]:
@@ -203,10 +210,11 @@ class Solution:
     def _repr_html_(self) -> str | None:
         from .plots.figures import notebook_html
 
-        return notebook_html(self) if self._shape else None
+        return notebook_html(self) if self._shape and self._history.forgotten is None else None
 
     @functools.cached_property
     def _fronts(self) -> Fronts:
+        self._history.check_kept()
         if self._shape is None:
             raise InputError(
                 "solution: was saved without the kinds of its waves. Solve and save it again."
@@ -234,6 +242,7 @@ class Solution:
     def _time(self, t: Any) -> Number:
         if t is None or check_time(t, self.t_end) == self.t_end:
             return self._history.t_end
+        self._history.check_kept()
         return self._number(t)
 
     def _states(self, t: Number) -> Profile:

@@ -51,6 +51,7 @@ def save_solution(solution: Solution, path: PathLike) -> None:
 
 def _save_history(solution: Solution, path: PathLike) -> None:
     history = solution._history
+    history.check_kept()
     header = {
         "content": "fronttrack solution",
         "format": FORMAT,
@@ -159,6 +160,7 @@ def _solution(header: Mapping[str, Any], archive: Mapping[str, Array]) -> Soluti
         t_end=t_end,
         periodic=bool(header["periodic"]),
         eps=eps,
+        forgotten=None,
     )
     _check_indices(history)
     error = header["error"]

@@ -9,14 +9,15 @@ import numpy as np
 from .bounds import bound, estimate
 from .engine import tables as tb
 from .engine.driver import Engine
+from .engine.last_state import last_state
+from .engine.own_solver import OwnRule
 from .gauges import GaugeSetting
 from .history import History
 from .interactions.shape import flux_shape
 from .model import gauge
-from .model.arithmetic import Arithmetic, as_fraction, choose_arithmetic
+from .model.arithmetic import as_fraction, choose_arithmetic
 from .model.problem import Problem, check_problem
 from .observing.watch import Watch, supervise
-from .riemann.custom import CustomSolver
 from .riemann.panic import thresholds
 from .solution import Glimm, Solution
 from .stand_in import StandIn
@@ -39,6 +40,7 @@ def solve(
     digits: int | None = None,
     max_fronts: int | None = None,
     progress: Callable[[float], None] | None = None,
+    history: bool = True,
 ) -> Solution:
     """Solve by front tracking (Dafermos 1972; Holden and Risebro 2002).
 
@@ -48,6 +50,8 @@ def solve(
         arithmetic: "float", "rational" (exact) or "mp" (with `digits` digits, 50 by default).
         max_fronts: The run stops with a LimitError once it has made more fronts than this.
         progress: Called now and then with the fraction of t_end that has been reached.
+        history: If False, only the solution at t_end is kept, in memory that does not grow with
+            the number of interactions.
     """
     check_problem(problem)
     numbers = choose_arithmetic(arithmetic, digits)
@@ -59,70 +63,79 @@ def solve(
         )
     if max_fronts is None:
         compiled = numbers.is_float and not problem._runs_python
-        max_fronts = DEFAULT_MAX_FRONTS if compiled else DEFAULT_MAX_EXACT_FRONTS
+        most = DEFAULT_MAX_FRONTS if history else 2 * DEFAULT_MAX_FRONTS
+        max_fronts = most if compiled else DEFAULT_MAX_EXACT_FRONTS
     max_fronts = check_count("max_fronts", max_fronts, 1, MAX_FRONTS)
+    if not history and (problem._constraints or problem._vehicles):
+        raise InputError(
+            "history: the records of constraints and vehicles are read from it. Keep it, and use "
+            "fewer --nodes if memory is short."
+        )
     elapsed = stopwatch()
-    solution = _track(problem, nodes, numbers, max_fronts, progress)
+    solution = _track(StandIn(problem, nodes, numbers, max_fronts), history, progress)
     if not problem._has_bound:
         other = nodes * 2 // 5 if nodes > 4 else 3 * nodes
-        second = _track(problem, other, numbers, max_fronts, None)
-        # Evenly in time, and evenly among the events, which may all lie in a short transient.
-        shares = np.linspace(0, 1, 5)
-        times = np.union1d(shares * problem.t_end, np.quantile(solution.glimm.times, shares))
+        second = _track(StandIn(problem, other, numbers, max_fronts), history, None)
+        times = np.array([problem.t_end])
+        if history:  # evenly in time, and among the events, which may lie in a short transient
+            shares = np.linspace(0, 1, 5)
+            times = np.union1d(shares * problem.t_end, np.quantile(solution.glimm.times, shares))
         solution.error = estimate(solution.profile, second.profile, times, solution.error)
     solution.seconds = elapsed()
     return solution
 
 
-def _track(
-    problem: Problem,
-    nodes: int,
-    numbers: Arithmetic,
-    max_fronts: int,
-    progress: Callable[[float], None] | None,
-) -> Solution:
-    stand_in = StandIn(problem, nodes, numbers, max_fronts)
-    custom = None
+def _engine(stand_in: StandIn, history: bool, progress: Callable[[float], None] | None) -> Engine:
+    problem, own = stand_in.problem, None
     if problem._riemann_solver:
-        slope_error = stand_in.vertices.errors(*problem.range)[0]
-        custom = CustomSolver(problem._riemann_solver, stand_in.states, slope_error)
-    engine = Engine(
+        speed_error = stand_in.vertices.errors(*problem.range)[0] + 5e-13 * problem._flux.lipschitz
+        own = OwnRule(problem._riemann_solver, stand_in.numbers, speed_error)
+    return Engine(
         stand_in.states,
         stand_in.sites,
         stand_in.seeds,
         stand_in.period,
         stand_in.t_end,
-        max_fronts,
-        thresholds(problem._panic, numbers),
-        custom,
+        stand_in.max_fronts,
+        thresholds(problem._panic, stand_in.numbers),
+        own,
         stand_in.couplings,
         stand_in.residual,
         progress,
+        history,
     )
+
+
+def _track(stand_in: StandIn, history: bool, progress: Callable[[float], None] | None) -> Solution:
+    elapsed, problem = stopwatch(), stand_in.problem
+    engine = _engine(stand_in, history, progress)
     observed = [c for c in problem._constraints if c.observer]
-    watches = [Watch(engine, stand_in.site_number(c), c, problem._flux, nodes) for c in observed]
+    watches = [
+        Watch(engine, stand_in.site_number(c), c, problem._flux, stand_in.nodes) for c in observed
+    ]
+    first_totals = None if history else engine.start()
     if watches:
         supervise(engine, watches)
     run = engine.finish()
     observations = {watch.site: watch.observation() for watch in watches}
     for constraint, seen in zip(observed, observations.values(), strict=True):
         constraint.check_covers(seen.xi)
-    mismatch = sum(watch.mismatch for watch in watches)
-    history = _history(stand_in, run)
+    record = _history(stand_in, engine, last_state(run, first_totals) if first_totals else run.log)
     proved = len(problem._constraints) + len(problem._vehicles) <= 1 and not problem._nonclassical
     monotone = proved and all(site.monotone for site in stand_in.sites)
     left, right = (side.kind == "open" for side in problem._boundaries)
+    swept, emitted = (float(run.total[total]) for total in (tb.SWEPT, tb.EMITTED))
     return Solution(
         title=problem.title,
-        arithmetic=numbers.name,
-        digits=numbers.digits,
-        nodes=nodes,
-        error=bound(stand_in, float(run.total[tb.SWEPT]), float(run.total[tb.EMITTED]), mismatch),
-        glimm=Glimm(int(run.counts[tb.INCREASES]), monotone, history),
+        arithmetic=stand_in.numbers.name,
+        digits=stand_in.numbers.digits,
+        nodes=stand_in.nodes,
+        error=bound(stand_in, swept, emitted, sum(watch.mismatch for watch in watches)),
+        glimm=Glimm(int(run.counts[tb.INCREASES]), monotone, record),
         fronts_created=int(run.counts[tb.CREATED]),
-        seconds=0.0,
+        seconds=elapsed(),
         _open_ends=(left, right),
-        _history=history,
+        _history=record,
         _gauges=_gauges(stand_in),
         _vehicle_sites=[stand_in.site_number(vehicle) for vehicle in problem._vehicles],
         _observations=observations,
@@ -130,23 +143,24 @@ def _track(
     )
 
 
-def _history(stand_in: StandIn, run: tb.Run) -> History:
-    numbers = stand_in.numbers
+def _history(stand_in: StandIn, engine: Engine, log: tb.Log) -> History:
+    numbers, run, seeds = stand_in.numbers, engine.run, len(stand_in.seeds.x)
     scalar = float if numbers.is_float else as_fraction
     return History(
-        u=numbers.stored(stand_in.states.polygon.u),
-        f=numbers.stored(stand_in.states.polygon.f),
-        speed=numbers.stored(run.log.speed),
-        front=run.log.front,
-        event=numbers.stored(run.log.event.ravel()).reshape(-1, 4),
-        event_link=run.log.event_link,
+        u=numbers.stored(run.polygon.u),
+        f=numbers.stored(run.polygon.f),
+        speed=numbers.stored(log.speed),
+        front=log.front,
+        event=numbers.stored(log.event.ravel()).reshape(-1, 4),
+        event_link=log.event_link,
         phase_site=run.sites.owner.astype(np.int32),
         phase_level=numbers.stored(run.sites.level),
-        seeds=len(run.seeds.x),
+        seeds=seeds if engine.history else len(log.event) - 1,
         domain=(scalar(stand_in.domain[0]), scalar(stand_in.domain[1])),
         t_end=scalar(stand_in.t_end),
         periodic=stand_in.problem._periodic,
         eps=scalar(numbers.eps),
+        forgotten=None if engine.history else engine.events - seeds,
     )
 
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from fronttrack import InputError, Problem
-from fronttrack.support.jit import cache_folder
+from fronttrack.support.files import cache_folder
 
 from .measures import Measure
 

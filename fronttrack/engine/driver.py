@@ -12,7 +12,6 @@ import numpy as np
 from ..model.arithmetic import Array, Number
 from ..model.boundary import wall_error
 from ..riemann.coupled import Couplings, Residual, standard_residual
-from ..riemann.custom import MAX_LEGS, CustomSolver
 from ..riemann.envelope import Waves
 from ..riemann.panic import Thresholds
 from ..riemann.polygon import Polygon, States
@@ -20,10 +19,12 @@ from ..support.errors import InputError, LimitError
 from ..support.jit import compile_address, compile_entry, is_disabled
 from . import tables as tb
 from .coupled_rules import coupled_waves
-from .loop import SiteRule, advance
+from .loop import advance, rows_needed
+from .own_solver import MAX_LEGS, OwnRule, OwnSolver
 from .site_rules import resolve_site, solve_waves
 from .sites import Site, site_tables, temple_measure
 
+_SCRATCH_ROWS = 20_000  # of a log that is not kept: few enough to stay in the cache
 _LOOP = """\
 from fronttrack.engine.loop import advance
 from fronttrack.engine.site_rules import solve_waves
@@ -54,10 +55,11 @@ class Engine:
     t_end: Number
     max_fronts: int
     panic: Thresholds
-    custom: CustomSolver | None
+    custom: OwnRule | None
     couplings: Couplings
     residual: Residual | None  # given only where a user's function is among the couplings
     progress: Callable[[float], None] | None
+    history: bool
 
     def __post_init__(self) -> None:
         zeros, polygon = self.states.arithmetic.zeros, self.states.polygon
@@ -70,7 +72,9 @@ class Engine:
         real, jumps = polygon.u.dtype, len(self.seeds.x) + 1024
         # Enough for any convex flux. Pages that are never written cost no memory.
         fronts = min(_initial_fronts(polygon, self.seeds), self.max_fronts) + 1024
-        rows, logged = reserved + fronts + most, 2 * fronts + most
+        rows, made = reserved + fronts + most, fronts if self.history else _SCRATCH_ROWS
+        logged, events = 2 * made + most, made + jumps * self.history
+        self.events_dropped = 0
         link = np.empty((rows, 6), np.int32)
         link[:reserved] = tb.SEAM
         link[:reserved, tb.SLOT] = tb.NONE
@@ -90,8 +94,8 @@ class Engine:
             tb.Log(
                 np.empty(logged, real),
                 np.empty((logged, 5), np.int32),
-                np.empty((fronts + jumps, 4), real),
-                np.empty((fronts + jumps, 2), np.int32),
+                np.empty((events, 4), real),
+                np.empty((events, 2), np.int32),
             ),
             self.seeds,
             site_tables(self.sites, measure, self.states, self.couplings),
@@ -107,7 +111,7 @@ class Engine:
         """The loop, and how much work it should do between checks."""
         at_site = functools.partial(resolve_site, coupled_waves, self.residual or standard_residual)
         if self.custom:
-            return functools.partial(self._step_with_custom_solver, at_site), 1
+            return functools.partial(advance, OwnSolver(self.custom, self.run), at_site), 100
         if self.residual or not self.states.arithmetic.is_float or is_disabled():
             return functools.partial(advance, solve_waves, at_site), 500
         if self.sites:
@@ -116,6 +120,10 @@ class Engine:
             address = compile_address("the tracker's sites", source, self.run, 0, 0.0, 0, 0)
             self.run = self.run._replace(site_rules=address)
         return compile_entry("the tracker", _LOOP, self.run, 0), 500_000
+
+    @property
+    def events(self) -> int:
+        return self.events_dropped + int(self.run.counts[tb.EVENTS])
 
     def next_event(self) -> float:
         return self.run.live.queue_time[0] if self.run.counts[tb.QUEUED] else math.inf
@@ -133,30 +141,21 @@ class Engine:
             if self.progress and run.t_end > 0:
                 self.progress(float(run.total[tb.T] / run.t_end))
 
+    def start(self) -> tuple[Number, Number]:
+        """Resolve the initial jumps. Returns the total variation and the functional."""
+        self.run_until(-self.t_end - 1)
+        return self.run.total[tb.VARIATION], self.run.total[tb.FUNCTIONAL]
+
     def finish(self) -> tb.Run:
         self.run_until(self.t_end)
         run, count = self.run, self.run.counts
         resize(self.schedule_tables(), count[tb.PHASES])
         resize((run.log.speed, run.log.front), count[tb.LOGGED])
         resize((run.log.event, run.log.event_link), count[tb.EVENTS])
-        if not self.custom:
-            resize(self._state_tables(), count[tb.STATES])
-            self.states.polygon = run.polygon
+        resize(self._state_tables(), count[tb.STATES])
+        self.states.polygon = run.polygon
         run.total[tb.SWEPT] += run.total[tb.VARIATION] * (run.t_end - run.total[tb.T])
         return run
-
-    def _step_with_custom_solver(self, at_site: SiteRule, run: tb.Run, budget: int) -> int:
-        """One event, uncompiled. The solver may add states, so the table is given room first."""
-        assert self.custom
-        custom, known = self.custom, self.states.polygon
-        u = np.append(known.u, known.u[:1].repeat(MAX_LEGS))
-
-        def solver(run: tb.Run, left: int, right: int, start: int) -> int:
-            end = custom(run.waves, left, right)
-            u[: len(self.states.polygon.u)] = self.states.polygon.u
-            return end
-
-        return advance(solver, at_site, run._replace(polygon=known._replace(u=u), measure=u), 1)
 
     def _check(self, status: int) -> None:
         run, count = self.run, self.run.counts
@@ -172,7 +171,7 @@ class Engine:
             side = "left" if site.kind == tb.LEFT_WALL else "right"
             raise wall_error(side, state, (flux.lo, flux.hi))
         # Sites can wake each other without making a front, so their events count as well.
-        if max(count[tb.CREATED], (count[tb.EVENTS] + count[tb.MEETINGS]) // 4) > self.max_fronts:
+        if max(count[tb.CREATED], (self.events + count[tb.MEETINGS]) // 4) > self.max_fronts:
             raise front_limit_error(self.max_fronts, float(run.total[tb.T]))
 
     def _state_tables(self) -> tuple[Array, ...]:
@@ -185,14 +184,19 @@ class Engine:
 
     def make_room(self) -> None:
         live, log, count = self.run.live, self.run.log, self.run.counts
-        most = len(self.run.waves.state)
-        for arrays, needed in (
-            ((live.path, live.link), count[tb.ROWS] + most),
-            ((live.queue_time, live.queue_row), count[tb.QUEUED] + 4 + 2 * len(self.sites)),
-            (self._state_tables(), count[tb.STATES] + 2),
-            ((log.speed, log.front), count[tb.LOGGED] + most),
-            ((log.event, log.event_link), count[tb.EVENTS] + 1),
-        ):
+        if not self.history and count[tb.EVENTS] > 1:
+            # The loop never reads what it logged before, so all but the last event can go.
+            log.event_link[0] = log.event_link[count[tb.EVENTS] - 1]
+            self.events_dropped += int(count[tb.EVENTS]) - 1
+            count[tb.LOGGED], count[tb.EVENTS] = 0, 1
+        tables = (
+            (live.path, live.link),
+            (live.queue_time, live.queue_row),
+            self._state_tables(),
+            (log.speed, log.front),
+            (log.event, log.event_link),
+        )
+        for arrays, needed in zip(tables, rows_needed(self.run), strict=True):
             if needed > len(arrays[0]):
                 resize(arrays, needed + needed // 3)
 

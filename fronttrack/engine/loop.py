@@ -36,6 +36,7 @@ from .tables import (
     LOST_FUNCTIONAL,
     LOST_VARIATION,
     MEETINGS,
+    MOST_NEW_STATES,
     NEEDS_ROOM,
     NEVER,
     NEXT,
@@ -65,14 +66,28 @@ SiteRule = Callable[[Run, int, Number, int, int], tuple[int, int]]
 
 
 @inline
-def _has_room(run: Run) -> bool:
+def rows_needed(run: Run) -> tuple[int, int, int, int, int]:
+    """For one more event: of the live fronts, the queue, the states, and the two logs."""
     most, count = len(run.waves.state), run.counts
+    queued = count[QUEUED] + 4 + 2 * len(run.sites.kind)
     return (
-        count[ROWS] + most <= len(run.live.link)
-        and count[LOGGED] + most <= len(run.log.speed)
-        and count[STATES] + 2 <= len(run.polygon.u)
-        and count[EVENTS] < len(run.log.event)
-        and count[QUEUED] + 4 + 2 * len(run.sites.kind) <= len(run.live.queue_row)
+        count[ROWS] + most,
+        queued,
+        count[STATES] + MOST_NEW_STATES,
+        count[LOGGED] + most,
+        count[EVENTS] + 1,
+    )
+
+
+@inline
+def _has_room(run: Run) -> bool:
+    live, queued, states, fronts, events = rows_needed(run)
+    return (
+        live <= len(run.live.link)
+        and queued <= len(run.live.queue_row)
+        and states <= len(run.polygon.u)
+        and fronts <= len(run.log.speed)
+        and events <= len(run.log.event)
     )
 
 

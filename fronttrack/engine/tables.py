@@ -34,6 +34,7 @@ wide: Callable[[Any], int] = np.intp  # type: ignore[assignment]
 SEAM = 0
 NONE = -1
 NEVER = 2**31 - 1  # the death of a front that is still alive
+MOST_NEW_STATES = 8  # in one event
 CLASSICAL = -1  # a front's KIND; a site has its phase there
 
 X, T, SPEED = range(3)  # columns of Live.path

@@ -22,9 +22,6 @@ from .places import placed_tables
 from .roots import find_roots
 from .tree import Floats, Node
 
-# Of the span of xi. Short of a threshold by no more than this, xi has reached it but for rounding.
-THRESHOLD_SLACK = 1e-12
-
 
 @dataclass(frozen=True)
 class Constraint:

@@ -15,6 +15,8 @@ from .fitting import fit
 from .tree import Floats
 
 KNOTS = 2  # where they start
+# Of a curve's span. Short of a jump by no more than this, xi has reached it but for rounding.
+THRESHOLD_SLACK = 1e-12
 
 
 def as_polynomials(curve: Curve, field: str) -> PolynomialCurve:

@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from ..model.constraint import THRESHOLD_SLACK, Constraint
-from ..model.packed import packed, polynomial
+from ..model.constraint import Constraint
+from ..model.packed import THRESHOLD_SLACK, packed, polynomial
 
 
 class Efficiency:

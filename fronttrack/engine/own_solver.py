@@ -8,40 +8,54 @@ from typing import Any
 
 import numpy as np
 
-from ..model.arithmetic import Number
+from ..model.arithmetic import Arithmetic, Number
+from ..riemann.envelope import Waves, chord, solve_jump
 from ..support.errors import InputError, shown
-from .envelope import Waves, chord, solve_jump
-from .polygon import States
+from .states import new_state
+from .tables import MOST_NEW_STATES, Run
 
-MAX_LEGS = 8
+MAX_LEGS = MOST_NEW_STATES
 
 
-@dataclass
-class CustomSolver:
+@dataclass(frozen=True)
+class OwnRule:
     """`function(left, right)` gives None for the classical solution, or its legs from the left.
 
     A leg is ("jump", u), one front to the state u, or ("classical", u), the classical waves to it.
     """
 
     function: Callable[[Number, Number], Any]
-    states: States
-    slope_error: float  # how far the polygon can change a speed
+    arithmetic: Arithmetic
+    speed_error: float  # how far the polygon and rounding can change a speed
 
-    def __call__(self, w: Waves, left: int, right: int) -> int:
+
+class OwnSolver:
+    def __init__(self, rule: OwnRule, run: Run) -> None:
+        self.rule, self.polygon = rule, run.polygon
+        self.known = {u: state for state, u in enumerate(run.polygon.u.tolist())}
+
+    def __call__(self, run: Run, left: int, right: int, start: int) -> int:
+        p, w = self.polygon, run.waves
         if left == right:
-            return solve_jump(self.states.polygon, w, left, right, 0)
-        self.asked = tuple(self.states.polygon.u[[left, right]].tolist())
-        legs = self._legs(self.function(*self.asked))
+            return solve_jump(p, w, left, right, 0)
+        self.asked = tuple(p.u[[left, right]].tolist())
         w.state[0], end = left, 0
-        for kind, u in legs:
-            state = int(self.states.index(np.array([u], dtype=self.states.polygon.u.dtype))[0])
+        for kind, u in self._legs(self.rule.function(*self.asked)):
+            state = self._state(run, u)
             if kind == "classical":
-                end = solve_jump(self.states.polygon, w, w.state[end], state, end)
+                end = solve_jump(p, w, w.state[end], state, end)
             elif state != w.state[end]:
-                w.speed[end] = chord(self.states.polygon, w.state[end], state)
+                w.speed[end] = chord(p, w.state[end], state)
                 w.state[end + 1] = state
                 end += 1
         return self._in_order(w, end)
+
+    def _state(self, run: Run, u: Number) -> int:
+        if u not in self.known:
+            p = self.polygon
+            edge = int(np.searchsorted(p.u[: p.top], u)) - 1
+            self.known[u] = new_state(run, edge, u, p.f[edge] + p.slope[edge] * (u - p.u[edge]))
+        return self.known[u]
 
     def _error(self, fault: str) -> InputError:
         left, right = map(float, self.asked)
@@ -51,7 +65,7 @@ class CustomSolver:
         if answer is None:
             return [("classical", self.asked[1])]
         try:
-            legs = [(kind, self.states.arithmetic.convert(u)) for kind, u in answer]
+            legs = [(kind, self.rule.arithmetic.convert(u)) for kind, u in answer]
         except (TypeError, ValueError, ArithmeticError):
             legs = []
         if not 0 < len(legs) <= MAX_LEGS or any(k not in ("jump", "classical") for k, _ in legs):
@@ -59,7 +73,7 @@ class CustomSolver:
                 f"it returned {shown(answer)}. Return None, or up to {MAX_LEGS} pairs such as "
                 '[("jump", u), ("classical", right)].'
             )
-        p = self.states.polygon
+        p = self.polygon
         for _, u in legs:
             if not p.u[0] <= u <= p.u[p.top]:
                 raise self._error(
@@ -80,7 +94,7 @@ class CustomSolver:
             if overlap <= 0:
                 i += 1
                 continue
-            if overlap > 2 * self.slope_error + 1e-12 * self.states.flux.lipschitz:
+            if overlap > 2 * self.rule.speed_error:
                 raise self._error(
                     f"a wave at speed {float(w.speed[i - 1]):.6g} is followed by a slower one at "
                     f"{float(w.speed[i]):.6g}. Speeds must increase from left to right."
@@ -90,6 +104,6 @@ class CustomSolver:
             w.speed[i - 1 : end - gone] = w.speed[i - 1 + gone : end].copy()
             end -= gone
             if gone == 1:
-                w.speed[i - 1] = chord(self.states.polygon, w.state[i - 1], w.state[i])
+                w.speed[i - 1] = chord(self.polygon, w.state[i - 1], w.state[i])
             i = max(i - 1, 1)
         return end
