@@ -107,7 +107,7 @@ def to_an_accuracy(wanted: float = 2e-4) -> Iterator[Result]:
     if not HAS_PEER:
         yield Result(work, NO_PEER, "1,000x")
         return
-    nodes, cells = 1000, 20_000
+    nodes, cells = 1000, 8000
     while (
         _pulse_error((p := fronttrack.solve(pulse, nodes=nodes).profile()).edges, p.values) > wanted
     ):

@@ -16,15 +16,17 @@ from fronttrack.model.packed import packed
 from fronttrack.model.tree import FUNCTIONS, VARIABLE, ZERO, Floats, Node, number
 from fronttrack.support.jit import compile_callback
 
-from .native import SIGNATURE, call
+from .godunov_flux import FEW_EXTREMA
+from .native import FACES, SIGNATURE, call
 from .tables import NativeFlux
 
 _MAX_PIECES = 12  # every piece is evaluated for every cell; with more, a search is quicker
+_CHEAP_LINES = 12
 _SYMBOLS = {"add": "+", "sub": "-", "mul": "*", "div": "/"}
 _TABULATED = """\
 from fronttrack.model.packed import polynomial
 
-def entry(order, n, x, out, c):
+def entry(order, n, x, y, out, c):
     for i in range(n):
         out[i] = polynomial(c, 0, x[i], order)
 """
@@ -32,12 +34,16 @@ def entry(order, n, x, out, c):
 
 def native_flux(flux: Flux) -> NativeFlux:
     source, constants = _source(flux.curve)
+    has_faces = "near_extremum" in source and len(flux.extrema) <= FEW_EXTREMA
     address = compile_callback("this flux", source, SIGNATURE)
     values = np.empty(len(flux.extrema))
-    call(address, 0, np.ascontiguousarray(flux.extrema), values, constants)
+    call(address, 0, flux.extrema.copy(), values, values, constants)
+    if has_faces and len(values):
+        constants[-2:] = flux.extrema[0], values[0]
     return NativeFlux(
         address,
         constants,
+        has_faces,
         flux.extrema.copy(),
         values,
         np.cumsum(np.abs(np.diff(values, prepend=values[:1]))),
@@ -59,17 +65,31 @@ def _source(curve: Curve) -> tuple[str, Floats]:
         return _TABULATED, packed(curve, "flux")
     writer = _Writer()
     values = writer.loop(pieces, curve.knots)
+    faces = writer.faces(values) if _is_cheap(values) else []
     slopes = writer.loop([(tree.derivative, shift) for tree, shift in pieces], curve.knots)
+    count = len(writer.constants)
     lines = [
         "import math",
-        "def entry(order, n, x, out, c):",
-        *(f"    c{k} = c[{k}]" for k in range(len(writer.constants))),
+        *(["from finitevolume.godunov_flux import near_extremum"] if faces else []),
+        "def entry(order, n, x, y, out, c):",
+        *(f"    c{k} = c[{k}]" for k in range(count)),
         "    if order == 0:",
         *values,
+        *(
+            [f"    elif order == {FACES}:", f"        point, extreme = c[{count}], c[{count + 1}]"]
+            if faces
+            else []
+        ),
+        *faces,
         "    else:",
         *slopes,
     ]
-    return "\n".join(lines) + "\n", np.array([*writer.constants, 0.0])
+    return "\n".join(lines) + "\n", np.array([*writer.constants, np.inf, 0.0])
+
+
+def _is_cheap(loop: list[str]) -> bool:
+    """Whether it costs less to compute f twice for each cell than to store it and read it again."""
+    return len(loop) <= _CHEAP_LINES and not any("math." in line or "/" in line for line in loop)
 
 
 def _horner(coefficients: Floats, unit: float) -> Node:
@@ -100,6 +120,18 @@ class _Writer:
             result = self.assign(f"{value} if u >= {self.constant(knot)} else {result}")
         body = [*self.lines, f"out[i] = {result}"]
         return ["        for i in range(n):", *(" " * 12 + line for line in body)]
+
+    @staticmethod
+    def faces(loop: list[str]) -> list[str]:
+        """From the loop for f, one that finds it on both sides of each face."""
+        head, first, *body, last = loop
+        indent, result = first.removesuffix("u = x[i]"), last.rpartition(" ")[2]
+        return [
+            head,
+            *(first, *body, f"{indent}fa = {result}"),
+            *(f"{indent}u = y[i]", *body),
+            f"{indent}out[i] = near_extremum(x[i], u, fa, {result}, point, extreme)",
+        ]
 
     def piece(self, tree: Node, shift: float) -> str:
         variable = self.assign(f"u - {self.constant(shift)}") if shift else "u"

@@ -27,7 +27,7 @@ def _trace(flux: NativeFlux, u: float, level: float, side: int) -> float:
 def _residual(joint: Joint, a: float, b: float, flux: float) -> float:
     if joint.address:
         joint.arguments[0], joint.arguments[1], joint.arguments[2] = a, b, flux
-        call(joint.address, 0, joint.arguments, joint.arguments, joint.arguments)
+        call(joint.address, 0, joint.arguments, joint.arguments, joint.arguments, joint.arguments)
         return joint.arguments[0]
     left, right = polynomial(joint.left, 0, a, 0), polynomial(joint.right, 0, b, 0)
     return left - right - joint.resistance * flux

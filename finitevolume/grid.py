@@ -55,11 +55,11 @@ def make_grid(
     ghosts: Any = "wrap" if tb.PERIODIC in ends.kind else "edge"
     panic = problem._panic
     return tb.Grid(
-        u=np.pad(initial_averages(problem, edges), tb.GHOSTS, ghosts),
+        u=_aligned(np.pad(initial_averages(problem, edges), tb.GHOSTS, ghosts), tb.GHOSTS),
         inverse_width=np.pad(1 / widths, tb.GHOSTS, ghosts),
-        scratch=tuple(np.zeros((6, cells + 2 * tb.GHOSTS))),
+        scratch=tuple(_aligned(np.zeros(cells + 2 * tb.GHOSTS), tb.GHOSTS) for _ in range(6)),
         candidates=(np.zeros(2 * len(flux.bends)), np.zeros(2 * len(flux.bends))),
-        face_flux=np.zeros(cells + 1),
+        face_flux=_aligned(np.zeros(cells + 1), 0),
         spacing=float(widths.min()),
         uniform=even,
         spread=float(np.ptp(problem.range if problem._makes_states else problem._states) or 1),
@@ -78,6 +78,14 @@ def make_grid(
         fixed_step=fixed_step,
         clock=np.zeros(tb.CLOCK),
     )
+
+
+def _aligned(values: Floats, first: int) -> Floats:
+    """A copy in which entry `first` starts a cache line, so that few vectors straddle two."""
+    room = np.empty(len(values) + 8)
+    start = -(room.ctypes.data // 8 + first) % 8
+    room[start : start + len(values)] = values
+    return room[start : start + len(values)]
 
 
 def _schedules(curves: Sequence[Curve | None], field: str) -> tuple[Floats, Indices]:

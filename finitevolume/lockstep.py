@@ -23,7 +23,7 @@ from .watches import Advance
 
 _STEPS_PER_CALL = 1000
 _ZERO = np.array([1, 1, 0, 1, 1, 0.0])  # packed
-_CALLBACK = ctypes.CFUNCTYPE(None, *[ctypes.c_ssize_t] * 2, *[ctypes.POINTER(ctypes.c_double)] * 3)
+_CALLBACK = ctypes.CFUNCTYPE(None, *[ctypes.c_ssize_t] * 2, *[ctypes.POINTER(ctypes.c_double)] * 4)
 _ENTRY = """\
 from finitevolume.coupled_face import couple
 
@@ -62,7 +62,7 @@ class Lockstep:
         )
 
     def _address(self, function: Residual) -> int:
-        def callback(order: int, count: int, x: Any, out: Any, constants: Any) -> None:
+        def callback(order: int, count: int, x: Any, y: Any, out: Any, constants: Any) -> None:
             try:
                 out[0] = function(x[0], x[1], x[2])
             except BaseException as error:  # it cannot pass through compiled code

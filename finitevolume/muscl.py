@@ -11,7 +11,7 @@ from collections.abc import Callable
 from fronttrack.model.tree import Floats
 from fronttrack.support.jit import inline, kernel
 
-from .godunov_flux import godunov_flux, godunov_fluxes
+from .godunov_flux import between_states, godunov_flux
 from .inflections import soften_near_inflections
 from .native import evaluate
 from .schemes import MC, MINMOD, VAN_LEER
@@ -142,10 +142,8 @@ def muscl(grid: Grid, dt: float) -> None:
     evaluate(grid.flux, low, f_low)
     evaluate(grid.flux, high, f_high)
     _half_step(grid, dt, low, high)
-    evaluate(grid.flux, low, f_low)
-    evaluate(grid.flux, high, f_high)
     a, b = sides(scratch[1])[0], sides(scratch[0])[1]
-    godunov_fluxes(grid.flux, a, b, sides(scratch[3])[0], sides(scratch[2])[1], grid.face_flux)
+    between_states(grid.flux, a, b, sides(scratch[3])[0], sides(scratch[2])[1], grid.face_flux)
     close_sites(grid, True)
     _mend_overshoots(grid, dt)
     update(grid, dt)

@@ -18,16 +18,19 @@ from fronttrack.support.jit import inline
 
 from .tables import NativeFlux
 
-SIGNATURE = "void(intp, intp, CPointer(float64), CPointer(float64), CPointer(float64))"
-_PROTOTYPE = ctypes.CFUNCTYPE(None, *[ctypes.c_ssize_t] * 2, *[ctypes.c_void_p] * 3)
+FACES = 2  # an `order` beside those of the derivatives: Godunov's flux from x[i] to y[i]
+SIGNATURE = f"void(intp, intp{', CPointer(float64)' * 4})"
+_PROTOTYPE = ctypes.CFUNCTYPE(None, *[ctypes.c_ssize_t] * 2, *[ctypes.c_void_p] * 4)
 
 
-def call(address: int, order: int, x: Floats, out: Floats, constants: Floats) -> None:
-    _PROTOTYPE(address)(order, len(x), x.ctypes.data, out.ctypes.data, constants.ctypes.data)
+def call(address: int, order: int, x: Floats, y: Floats, out: Floats, constants: Floats) -> None:
+    _PROTOTYPE(address)(order, len(x), *(array.ctypes.data for array in (x, y, out, constants)))
 
 
 @intrinsic
-def _call_address(_: Any, address: Any, order: Any, x: Any, out: Any, constants: Any) -> Any:
+def _call_address(
+    _: Any, address: Any, order: Any, x: Any, y: Any, out: Any, constants: Any
+) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         pointers = [builder.extract_value(array, 0) for array in args[2:]]  # see bare_arrays
         values = [args[1], builder.extract_value(args[2], 1), *pointers]
@@ -35,31 +38,31 @@ def _call_address(_: Any, address: Any, order: Any, x: Any, out: Any, constants:
         builder.call(builder.inttoptr(args[0], prototype.as_pointer()), values)
         return context.get_dummy_value()
 
-    return types.none(types.intp, types.intp, x, out, constants), generate
+    return types.none(types.intp, types.intp, x, y, out, constants), generate
 
 
 @overload(call, jit_options={"_nrt": False, "forceinline": True})
-def _compiled_call(address, order, x, out, constants):  # type: ignore[no-untyped-def]
+def _compiled_call(address, order, x, y, out, constants):  # type: ignore[no-untyped-def]
     # numba compares the two signatures, annotations included.
-    return lambda address, order, x, out, constants: _call_address(
-        address, order, x, out, constants
+    return lambda address, order, x, y, out, constants: _call_address(
+        address, order, x, y, out, constants
     )
 
 
 @inline
 def evaluate(flux: NativeFlux, u: Floats, out: Floats) -> None:
-    call(flux.address, 0, u, out, flux.constants)
+    call(flux.address, 0, u, u, out, flux.constants)
 
 
 @inline
 def evaluate_slope(flux: NativeFlux, u: Floats, out: Floats) -> None:
-    call(flux.address, 1, u, out, flux.constants)
+    call(flux.address, 1, u, u, out, flux.constants)
 
 
 @inline
 def flux_at(flux: NativeFlux, u: float, order: int) -> float:
     flux.scalar[0] = u
-    call(flux.address, order, flux.scalar[:1], flux.scalar[1:], flux.constants)
+    call(flux.address, order, flux.scalar[:1], flux.scalar, flux.scalar[1:], flux.constants)
     return flux.scalar[1]
 
 

@@ -35,6 +35,7 @@ class NativeFlux(NamedTuple):
 
     address: int
     constants: Floats
+    has_faces: bool  # whether its code takes the order `native.FACES`
     extrema: Floats
     extreme_values: Floats
     extreme_swing: Floats  # the integral of |f'| from the first extremum

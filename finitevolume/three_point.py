@@ -5,7 +5,7 @@ from __future__ import annotations
 from fronttrack.model.tree import Floats
 from fronttrack.support.jit import inline
 
-from .godunov_flux import godunov_fluxes
+from .godunov_flux import between_states, godunov_fluxes
 from .native import bend_speed, count_below, evaluate, evaluate_slope
 from .sites import close_sites
 from .stepping import sides, update
@@ -30,8 +30,12 @@ def _finish(grid: Grid, dt: float) -> None:
 
 @inline
 def godunov(grid: Grid, dt: float) -> None:
-    a, b, fa, fb, out = _face_data(grid)
-    godunov_fluxes(grid.flux, a, b, fa, fb, out)
+    if grid.flux.has_faces:
+        a, b = sides(grid.u)
+        between_states(grid.flux, a, b, grid.scratch[0], grid.scratch[1], grid.face_flux)
+    else:  # neighbouring faces share each value of f
+        a, b, fa, fb, out = _face_data(grid)
+        godunov_fluxes(grid.flux, a, b, fa, fb, out)
     _finish(grid, dt)
 
 

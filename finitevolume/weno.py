@@ -6,36 +6,38 @@ The stencils are those of Jiang and Shu (1996), with the weights of Borges et al
 from __future__ import annotations
 
 from fronttrack.model.tree import Floats
-from fronttrack.support.jit import inline, kernel
+from fronttrack.support.jit import fused, inline, kernel
 
-from .godunov_flux import godunov_fluxes
+from .godunov_flux import between_states
 from .inflections import soften, soften_near_inflections
-from .native import evaluate
 from .sites import close_sites, fill_ghosts
 from .stepping import sides, update
 from .tables import COUPLED, GHOSTS, TIME, WALL, Grid
 
 
-@kernel
+@fused
 def _reconstruct(u: Floats, low: Floats, high: Floats, spread: float) -> None:
     """low[i] and high[i] are the values at the two faces of u[i + 2]."""
-    # Differences are scaled by the data, so that the weights do not depend on the units.
-    scale, floor = 1 / spread, 0.01 / (len(u) - 2 * GHOSTS) ** 2
+    # Differences are scaled by the data, so that the weights do not depend on the units. The
+    # roughnesses are 12/13 of the usual ones, which changes no weight.
+    scale, floor = 1 / spread, 12 / 13 * 0.01 / (len(u) - 2 * GHOSTS) ** 2
     for i in range(len(u) - 4):
         a, b = (u[i + 1] - u[i]) * scale, (u[i + 2] - u[i + 1]) * scale
         c, d = (u[i + 3] - u[i + 2]) * scale, (u[i + 4] - u[i + 3]) * scale
-        left = 13 / 12 * (b - a) ** 2 + (3 * b - a) ** 2 / 4 + floor
-        middle = 13 / 12 * (c - b) ** 2 + (b + c) ** 2 / 4 + floor
-        right = 13 / 12 * (d - c) ** 2 + (3 * c - d) ** 2 / 4 + floor
+        left = 3 / 13 * (3 * b - a) ** 2 + ((b - a) * (b - a) + floor)
+        middle = 3 / 13 * (b + c) ** 2 + ((c - b) * (c - b) + floor)
+        right = 3 / 13 * (3 * c - d) ** 2 + ((d - c) * (d - c) + floor)
         rough = abs(left - right)
         # Each weight is 1 + rough / its own roughness, here over a common denominator.
         p = (left + rough) * middle * right
         q = 6 * (middle + rough) * left * right
         r = (right + rough) * left * middle
-        up = p * (5 * b - 2 * a) + q * (b + 2 * c) + 3 * r * (4 * c - d)
-        down = r * (5 * c - 2 * d) + q * (c + 2 * b) + 3 * p * (4 * b - a)
-        high[i] = u[i + 2] + spread / 6 * up / (p + q + 3 * r)
-        low[i] = u[i + 2] - spread / 6 * down / (r + q + 3 * p)
+        up = p * (5 * b - 2 * a) + q * (b + 2 * c) + r * (12 * c - 3 * d)
+        down = r * (5 * c - 2 * d) + q * (c + 2 * b) + p * (12 * b - 3 * a)
+        above, below = p + q + 3 * r, r + q + 3 * p
+        shared = spread / 6 / (above * below)  # one division serves both
+        high[i] = u[i + 2] + up * below * shared
+        low[i] = u[i + 2] - down * above * shared
 
 
 @kernel
@@ -50,9 +52,7 @@ def _face_fluxes(grid: Grid) -> None:
         if k > 1 or grid.ends.kind[k] in (WALL, COUPLED):
             soften(grid, GHOSTS + face - 2, GHOSTS + face + 1)
     a, b, fa, fb = sides(high)[0], sides(low)[1], sides(f_high)[0], sides(f_low)[1]
-    evaluate(grid.flux, a, fa)
-    evaluate(grid.flux, b, fb)
-    godunov_fluxes(grid.flux, a, b, fa, fb, grid.face_flux)
+    between_states(grid.flux, a, b, fa, fb, grid.face_flux)
     close_sites(grid, True)
 
 

@@ -89,7 +89,7 @@ class Engine:
             not (self.panic.active or self.custom),
             Waves(np.zeros(most, np.intp), zeros(most), *(np.zeros(most, np.intp) for _ in "ab")),
             tb.Live(
-                np.empty((rows, 3), real), link, np.empty(jumps, real), np.empty(jumps, np.int32)
+                np.empty((rows, 4), real), link, np.empty(jumps, real), np.empty(jumps, np.int32)
             ),
             tb.Log(
                 np.empty(logged, real),
@@ -103,9 +103,16 @@ class Engine:
             zeros(tb.TOTALS),
             self.period,
             self.t_end,
+            self._tilt(),
         )
         count[tb.PHASES] = len(self.run.sites.level)
         self._step, self._budget = self._stepper()
+
+    def _tilt(self) -> Number:
+        """A history is in order of time, and so are the sites' schedules. Otherwise it is free."""
+        fastest = np.abs(self.states.polygon.slope).max()
+        free = self.states.arithmetic.is_float and not (self.history or self.sites) and fastest > 0
+        return float(0.9 / fastest) if free else self.t_end * 0
 
     def _stepper(self) -> tuple[Callable[[tb.Run, int], int], int]:
         """The loop, and how much work it should do between checks."""
@@ -132,7 +139,7 @@ class Engine:
         """Resolve every event up to and at time t."""
         run, count = self.run, self.run.counts
         run.total[tb.UNTIL] = t
-        while count[tb.SEEDED] < len(run.seeds.x) or self.next_event() <= t:
+        while count[tb.SEEDED] < len(run.seeds.x) or (count[tb.QUEUED] and self.next_event() <= t):
             allowed = 2 * (self.max_fronts - int(count[tb.CREATED])) + 2
             status = self._step(run, min(self._budget, allowed))
             self._check(status)
@@ -143,11 +150,11 @@ class Engine:
 
     def start(self) -> tuple[Number, Number]:
         """Resolve the initial jumps. Returns the total variation and the functional."""
-        self.run_until(-self.t_end - 1)
+        self.run_until(-math.inf)
         return self.run.total[tb.VARIATION], self.run.total[tb.FUNCTIONAL]
 
     def finish(self) -> tb.Run:
-        self.run_until(self.t_end)
+        self.run_until(math.inf)  # nothing is queued beyond t_end
         run, count = self.run, self.run.counts
         resize(self.schedule_tables(), count[tb.PHASES])
         resize((run.log.speed, run.log.front), count[tb.LOGGED])

@@ -2,10 +2,26 @@
 
 from __future__ import annotations
 
+import math
+
 from ..model.arithmetic import Number
 from ..support.jit import inline
 from .queue import dequeue, enqueue
-from .tables import FREE, NEXT, NONE, PREVIOUS, ROWS, SEAM, SLOT, SPEED, Run, T, X, wide
+from .tables import (
+    FREE,
+    MEETS,
+    NEXT,
+    NONE,
+    PREVIOUS,
+    ROWS,
+    SEAM,
+    SLOT,
+    SPEED,
+    Run,
+    T,
+    X,
+    wide,
+)
 
 
 @inline
@@ -59,6 +75,21 @@ def release(run: Run, row: int) -> None:
 
 
 @inline
+def priority(run: Run, row: int, t: Number) -> Number:
+    """The time; or with a tilt, the time plus a little of the place.
+
+    No wave outruns a line of equal priority, so every cause still comes before its effect. But the
+    run then sweeps along x, and the events that follow each other are close in memory.
+    """
+    if run.tilt == 0:
+        return t
+    x = position(run, row, t)
+    if run.period > 0:
+        x = abs(x - run.period * math.floor(x / run.period + 0.5))
+    return t + run.tilt * x
+
+
+@inline
 def schedule(run: Run, row: int, now: Number) -> None:
     """Queue the meeting of `row` with its successor, if that comes by the final time."""
     other, wrap = neighbour(run, row, NEXT)
@@ -69,7 +100,8 @@ def schedule(run: Run, row: int, now: Number) -> None:
             # Rounding can make the gap negative. Time still never runs backwards.
             time = now + gap / closing if gap > 0 else now
             if time <= run.t_end:
-                enqueue(run.live, run.counts, row, time)
+                run.live.path[row, MEETS] = time
+                enqueue(run.live, run.counts, row, priority(run, row, time))
                 return
     dequeue(run.live, run.counts, row)
 

@@ -36,6 +36,7 @@ from .tables import (
     LOST_FUNCTIONAL,
     LOST_VARIATION,
     MEETINGS,
+    MEETS,
     MOST_NEW_STATES,
     NEEDS_ROOM,
     NEVER,
@@ -206,8 +207,8 @@ def advance(solver: Solver, at_site: SiteRule, run: Run, budget: int) -> int:
             anchor, x = _plant(run)
             first, last, t = anchor, anchor, run.period * 0
         elif count[QUEUED] > 0 and run.live.queue_time[0] <= run.total[UNTIL]:
-            t = run.live.queue_time[0]
             row = wide(run.live.queue_row[0])
+            t = run.live.queue_time[0] if run.tilt == 0 else run.live.path[row, MEETS]
             if sites_meet(run, row):
                 meet(run, row, t)
                 count[MEETINGS] += 1

@@ -37,7 +37,7 @@ NEVER = 2**31 - 1  # the death of a front that is still alive
 MOST_NEW_STATES = 8  # in one event
 CLASSICAL = -1  # a front's KIND; a site has its phase there
 
-X, T, SPEED = range(3)  # columns of Live.path
+X, T, SPEED, MEETS = range(4)  # columns of Live.path; MEETS is when it reaches its successor
 LEFT, RIGHT, PREVIOUS, NEXT, ID, SLOT = range(6)  # of Live.link; SLOT is its place in the queue
 BIRTH, DEATH, KIND = range(2, 5)  # of Log.front, after LEFT and RIGHT
 VARIATION, FUNCTIONAL = range(2, 4)  # of Log.event, after X and T; and of Run.total
@@ -61,7 +61,7 @@ LEFT_COUPLED, RIGHT_COUPLED, INTERFACE, VEHICLE = range(6, 10)
 class Live(NamedTuple):
     path: Array
     link: Ints
-    queue_time: Array  # a binary heap of the time at which each row next meets its successor
+    queue_time: Array  # a binary heap of each row's next event, by `fronts.priority`
     queue_row: Ints
 
 
@@ -140,4 +140,5 @@ class Run(NamedTuple):
     total: Array
     period: Number  # 0 unless the domain is periodic
     t_end: Number
+    tilt: Number  # see `fronts.priority`
     site_rules: int = 0  # their address, in a compiled run

@@ -38,6 +38,12 @@ def inline(function: Function) -> Function:
     return function
 
 
+def fused(function: Function) -> Function:
+    """As `kernel`, but a product and a sum may be rounded once. Never for the tracker."""
+    _unregistered.append((function, {"fastmath": {"contract"}}))
+    return function
+
+
 class _Waiting(threading.local):
     seconds = 0.0  # that this thread has spent on compiling, or on loading compiled code
 
