@@ -20,7 +20,7 @@ def _trace_state(run: Run, region: int, state: int, flux: Number, side: int) -> 
     p = run.polygon
     if abs(p.f[state] - flux) <= p.flux_noise:
         return state
-    u, edge = find_root(p, region, state, flux, side)
+    u, edge = find_root(p, region, state, flux, side, p.flux_noise)
     return state_on_edge(run, edge, u, flux)
 
 

@@ -84,8 +84,13 @@ def standard_residual(c: Couplings, row: int, a: Number, b: Number, flux: Number
 
 
 @kernel
-def find_root(p: Polygon, region: int, state: int, level: Number, side: int) -> tuple[Number, int]:
-    """The trace with f = level that `state` reaches on the left (-1) or right (1), and its edge."""
+def find_root(
+    p: Polygon, region: int, state: int, level: Number, side: int, slack: Number
+) -> tuple[Number, int]:
+    """The trace with f = level that `state` reaches on the left (-1) or right (1), and its edge.
+
+    An extremum that falls short of the level by no more than `slack` counts as reaching it.
+    """
     excess = p.f[state] - level
     step = -side if excess > 0 else side
     end = p.first_vertex[region + 1] - 1 if step > 0 else p.first_vertex[region]
@@ -96,7 +101,7 @@ def find_root(p: Polygon, region: int, state: int, level: Number, side: int) -> 
     for i in range(count):
         vertex = p.extrema[i if step > 0 else count - 1 - i]
         ahead = (vertex - near) * step >= 0 and (end - vertex) * step > 0
-        if ahead and (p.f[vertex] - level) * excess <= 0:
+        if ahead and (p.f[vertex] - level) * excess <= slack * abs(excess):
             far = vertex
             break
     while near != far:  # the first vertex at or past the level
@@ -133,6 +138,7 @@ def coupled_flux(
         low, high = max(low, least), min(high, most)
     close = p.flux_noise / 64 if p.eps else (high - low) / 2**62
     # Try just inside each end, and then secants and halving in turn.
+    exactly = p.flux_noise * 0
     lowest, highest, below, above = low, high, drive * 0, drive * 0
     for attempt in range(4000):
         if high - low <= 2 * close:
@@ -142,8 +148,8 @@ def coupled_flux(
             flux = low + close if attempt else high - close
         elif attempt % 2 == 0:
             flux = low + (high - low) * below / (below - above)
-        a = find_root(p, regions[0], left, flux, -1)[0] if left != ABSENT else flux * 0
-        b = find_root(p, regions[1], right, flux, 1)[0] if right != ABSENT else flux * 0
+        a = find_root(p, regions[0], left, flux, -1, exactly)[0] if left != ABSENT else flux * 0
+        b = find_root(p, regions[1], right, flux, 1, exactly)[0] if right != ABSENT else flux * 0
         value = residual(c, row, a, b, flux) + drive
         if value == 0:
             return flux
@@ -166,7 +172,10 @@ def coupled_flux(
             if state == ABSENT:
                 continue
             if i >= 4:  # the two ends of the edge that the trace is on
-                state = find_root(p, regions[side], state, flux, 2 * side - 1)[1] + (i - 4) // 2
+                state = (
+                    find_root(p, regions[side], state, flux, 2 * side - 1, exactly)[1]
+                    + (i - 4) // 2
+                )
             special = p.f[state]
         if low - 2 * close <= special <= high + 2 * close and lowest <= special <= highest:
             return special
@@ -183,4 +192,4 @@ def project(
         for k in range(2):
             state = pairs[i, k]
             level = p.f[state] if abs(p.f[state] - flux) <= p.flux_noise else flux
-            out[i, k] = find_root(p, c.regions[row, k], state, level, 2 * k - 1)[0]
+            out[i, k] = find_root(p, c.regions[row, k], state, level, 2 * k - 1, p.flux_noise)[0]

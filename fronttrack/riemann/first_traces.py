@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from ..model.arithmetic import FLOAT
@@ -14,7 +16,16 @@ _NODES = 500
 _MOST_INTERFACES = 16
 
 
+_known: WeakKeyDictionary[Problem, list[float]] = WeakKeyDictionary()
+
+
 def first_traces(problem: Problem) -> list[float]:
+    if problem not in _known:
+        _known[problem] = _find(problem)
+    return _known[problem]
+
+
+def _find(problem: Problem) -> list[float]:
     """Each pass puts vertices at the traces of the one before, which gains about three digits."""
     found: list[float] = []
     for k, interface in enumerate(problem._interfaces[:_MOST_INTERFACES]):
@@ -32,6 +43,8 @@ def first_traces(problem: Problem) -> list[float]:
             states = States(polygons, problem._flux, FLOAT)
             pair = np.concatenate(list(map(states.index, data, (0, 1))))[None]
             project(residual, states.polygon, couplings, 0, pair, traces)
-            pinned = np.append(data, traces[0, :2])
+            earlier, pinned = pinned, np.append(data, traces[0, :2])
+            if np.isin(pinned, earlier).all():
+                break
         found += [u for u in traces[0, :2] if u not in data]
     return found
