@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test bench pictures clean
+.PHONY: demo test bench stress pictures clean
 
 demo: $(VENV)/.installed
 	$(BIN)/fronttrack converge buckley-leverett-slug \
@@ -19,6 +19,10 @@ bench: $(VENV)/.installed
 	$(BIN)/python -c 'import clawpack' 2>/dev/null || $(BIN)/pip install -q clawpack \
 		|| echo 'PyClaw needs gfortran to build. Its rows will be marked as not measured.'
 	$(BIN)/python benchmarks/run.py
+
+stress: $(VENV)/.installed-dev
+	cd tests && $(abspath $(BIN))/python -m stress problems 100000
+	cd tests && $(abspath $(BIN))/python -m stress files 30000
 
 pictures: $(VENV)/.installed
 	$(BIN)/python docs/make_pictures.py

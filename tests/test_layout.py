@@ -1,6 +1,7 @@
 """Imports run one way, and the two solver families share no numerics."""
 
 import ast
+import graphlib
 import subprocess
 import sys
 from pathlib import Path
@@ -15,15 +16,28 @@ ALLOWED = {
     "finitevolume": ("finitevolume", *BASE),
     "fronttrack": ("fronttrack",),
     "fronttrack/engine": ("fronttrack.engine", "fronttrack.riemann", *BASE),
+    "fronttrack/observing": (
+        "fronttrack.observing",
+        "fronttrack.engine",
+        "fronttrack.gauges",
+        *BASE,
+    ),
+    "fronttrack/characteristics": (
+        "fronttrack.characteristics",
+        "fronttrack.profile",
+        "fronttrack.queries",
+        *BASE,
+    ),
     "fronttrack/riemann": ("fronttrack.riemann", *BASE),
     "fronttrack/model": ("fronttrack.examples", *BASE),
     "fronttrack/support": ("fronttrack.support",),
 }
 
 
-def imports(path):
+def imports(path, top_only=False):
     package = path.relative_to(ROOT).parent.parts
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    tree = ast.parse(path.read_text(encoding="utf-8"))
+    for node in tree.body if top_only else ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -37,6 +51,16 @@ def test_imports_run_one_way(folder):
     ours = {name for name in found if name.split(".")[0] in OURS}
     assert ours
     assert {name for name in ours if not name.startswith(ALLOWED[folder])} == set()
+
+
+def test_no_modules_import_each_other():
+    """Only imports at the top of a file count. One inside a function is there to be lazy."""
+    files = [path for package in OURS[1:] for path in (ROOT / package).rglob("*.py")]
+    graph = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts): set(imports(path, top_only=True))
+        for path in files
+    }
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) > len(files)  # or CycleError
 
 
 def test_help_needs_no_heavy_import():

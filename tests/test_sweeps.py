@@ -154,7 +154,7 @@ def test_reproduce_sets_printed_beside_computed(command, tmp_path):
     assert [name for name in EXPERIMENTS if name not in listed] == []
 
 
-# `make stress` runs the rest, which take a minute.
+# `make bench` runs the rest, which take a minute.
 @pytest.mark.parametrize(
     ("name", "computed"),
     [

@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import functools
+import io
+import os
+import subprocess
+import sys
 import warnings
 import zipfile
 from pathlib import Path
@@ -14,6 +18,7 @@ from fronttrack import InputError, LimitError
 from fronttrack.model.tree import Floats
 from fronttrack.support.files import MAX_FILE_BYTES, check_readable
 
+from . import mat_to_npz
 from .fields import Table, pick_field, role
 from .frame import Cells, Frame, check_finite, two_dimensional
 
@@ -57,17 +62,15 @@ def _load_numpy(path: Path) -> Any:
 
 
 def _load_mat(path: Path) -> dict[str, Any]:
-    from scipy.io import loadmat
-
-    try:
-        variables = loadmat(path, simplify_cells=True, appendmat=False)
-    except NotImplementedError:
-        raise InputError(f"{path}: is in MATLAB's v7.3 format. Save it with '-v7'.") from None
-    arrays: dict[str, Any] = {}
-    for name, value in variables.items():
-        if not name.startswith("__"):
-            arrays |= value if isinstance(value, dict) else {name: value}  # a struct's fields
-    return {name: np.asarray(v) for name, v in arrays.items() if not isinstance(v, dict | list)}
+    # -P keeps this folder's modules from hiding the standard library's.
+    line = [sys.executable, "-P", mat_to_npz.__file__, os.path.abspath(path)]
+    done = subprocess.run(line, capture_output=True, check=False)
+    if done.returncode == mat_to_npz.NEWER_FORMAT:
+        raise InputError(f"{path}: is in MATLAB's v7.3 format. Save it with '-v7'.")
+    if done.returncode:
+        raise InputError(f"{path}: is damaged, or is not a MATLAB file. Save it again.")
+    with np.load(io.BytesIO(done.stdout)) as archive:
+        return {str(name): archive[f"arr_{k}"] for k, name in enumerate(archive["names"])}
 
 
 def _numbers(path: Path, name: str, array: Any) -> Floats:

@@ -71,7 +71,11 @@ class Engine:
         reserved = 1 + 2 * len(self.sites)
         real, jumps = polygon.u.dtype, len(self.seeds.x) + 1024
         # Enough for any convex flux. Pages that are never written cost no memory.
-        fronts = min(_initial_fronts(polygon, self.seeds), self.max_fronts) + 1024
+        fronts = _initial_fronts(polygon, self.seeds)
+        bends_one_way = not (polygon.turn.min() < 0 < polygon.turn.max() or self.custom)
+        if bends_one_way and not self.sites and fronts - 2 * jumps > self.max_fronts:
+            raise front_limit_error(self.max_fronts, 0)  # then that count is nearly exact
+        fronts = min(fronts, self.max_fronts) + 1024
         rows, made = reserved + fronts + most, fronts if self.history else _SCRATCH_ROWS
         logged, events = 2 * made + most, made + jumps * self.history
         self.events_dropped = 0
