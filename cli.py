@@ -45,6 +45,9 @@ _json_option = click.option("--json", "as_json", is_flag=True, help="Print one J
 _set_option = click.option(
     "--set", "settings", multiple=True, metavar="NAME=VALUE", help="Set a parameter."
 )
+_nodes_option = click.option(
+    "--nodes", type=int, help="About how many nodes the polygon has [1000]."
+)
 _problem_options = _options(
     click.argument("problem"),
     _set_option,
@@ -150,7 +153,7 @@ def riemann(
 @click.option(
     "--method", default="track", show_default=True, help="track, characteristics or a scheme."
 )
-@click.option("--nodes", type=int, help="About how many nodes the polygon has [1000].")
+@_nodes_option
 @click.option("--cells", type=int, help="Give averages on this many cells [200, if not tracking].")
 @click.option("--arithmetic", type=click.Choice(["float", "rational", "mp"]), default="float")
 @click.option("--digits", type=int, help="The precision of mp arithmetic [50].")
@@ -198,7 +201,7 @@ def _run_exact(
     from compare.exact import solve_exactly
 
     tracking = ("nodes", "arithmetic", "digits", "max_fronts", "history")
-    unused = () if method == "track" else ("nodes", "digits", "max_fronts", "events")
+    unused = () if method == "track" else ("nodes", "digits", "max_fronts", "events", "history")
     _warn_unused(options, f"--method {method}", "cfl", "dt", "max_work", *unused)
     with progress_bar("Tracking") as progress:
         settings = _given(options, *tracking) | {"progress": progress}
@@ -219,7 +222,7 @@ def _run_scheme(
 ) -> dict[str, Any]:
     import finitevolume
 
-    _warn_unused(options, "a scheme", "nodes", "digits", "max_fronts", "at", "events")
+    _warn_unused(options, "a scheme", "nodes", "digits", "max_fronts", "at", "events", "history")
     with progress_bar(method) as progress:
         keys = ("cells", "cfl", "dt", "snapshots", "max_work")
         result = finitevolume.solve(problem, method, progress=progress, **_given(options, *keys))
@@ -251,7 +254,7 @@ def converge(schemes: tuple[str, ...], more_schemes: tuple[str, ...], **options:
     words = [options["problem"], *more_schemes]
     options["problem"] = next((word for word in words if word not in SCHEMES), words[0])
     words.remove(options["problem"])
-    names = [name.strip() for word in (*schemes, *words) for name in word.split(",")]
+    names = _names((*schemes, *words))
     cells = _listed("cells", options["cells"], int)
     _check_study_options(options)
     problem = _load(options)
@@ -305,7 +308,7 @@ def validate(files: tuple[str, ...], **options: Any) -> None:
 @click.option("--goal", type=click.Choice(["min", "max"]), help="Which is best [by the measure].")
 @click.option("--refine/--no-refine", default=True, help="Search around the best point [yes].")
 @click.option("--method", default="track", show_default=True, help="track or a scheme.")
-@click.option("--nodes", type=int, help="About how many nodes the polygon has [1000].")
+@_nodes_option
 @click.option("--cells", type=int, help="A scheme's cells [200].")
 @_scheme_options
 @_scheduler_option
@@ -386,7 +389,7 @@ def reproduce(names: tuple[str, ...], out: str, as_json: bool) -> None:
     show_default=True,
     help="Or xt, profile, flux, waves, glimm or constraint.",
 )
-@click.option("--nodes", type=int, help="About how many nodes the polygon has [1000].")
+@_nodes_option
 @click.option("--characteristics", is_flag=True, help="Draw characteristics in the x-t plane.")
 @click.option(
     "--cars", type=int, is_flag=False, flag_value=20, metavar="[N]", help="Draw N cars' paths [20]."
@@ -411,7 +414,7 @@ def plot(out: str, schemes: tuple[str, ...], **options: Any) -> None:
         write_picture(
             source,
             out,
-            schemes=[name.strip() for word in schemes for name in word.split(",")],
+            schemes=_names(schemes),
             times=_listed("times", options["times"], float) or None,
             track=functools.partial(
                 fronttrack.solve, progress=progress, **_given(options, "nodes", "max_fronts")
@@ -494,6 +497,10 @@ def _listed(field: str, text: str | None, kind: type) -> list[Any]:
         raise InputError(
             f"{field}: {shown(text)} is not a list of numbers. Write it as --{field} {example}."
         ) from None
+
+
+def _names(words: tuple[str, ...]) -> list[str]:
+    return [name.strip() for word in words for name in word.split(",")]
 
 
 def _given(options: dict[str, Any], *keys: str) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from fronttrack.support.jit import compile_entry, stopwatch
 
 from . import tables as tb
 from .approximation import Approximation
-from .gauges import read_gauges, read_journeys
+from .gauges import read_gauges, read_journeys, record_width
 from .mesh import MAX_CELLS, fitted_edges
 from .notes import warnings
 from .schemes import SCHEMES
@@ -146,7 +146,7 @@ class Run:
         return grids, lambda stop, budget: [advance(grids[0], stop, budget)]
 
     def finish(self, times: list[float], progress: Callable[[float], None] | None) -> Approximation:
-        from .grid import record_width, switch_times
+        from .grid import switch_times
 
         problem, t_end, width = self.problem, self.problem.t_end, record_width(self.problem)
         elapsed = stopwatch()

@@ -12,6 +12,10 @@ from fronttrack.model.vehicle import Journey, Vehicle, journey
 from .tables import PER_GATE, Gates
 
 
+def record_width(problem: Problem) -> int:
+    return 1 + PER_GATE * len(problem._constraints) + len(problem._vehicles)
+
+
 def read_journeys(problem: Problem, rows: Floats) -> list[Journey]:
     """In the problem's order."""
     places = rows[:, rows.shape[1] - len(problem._vehicles) :]

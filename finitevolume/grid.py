@@ -19,7 +19,7 @@ from fronttrack.support.errors import InputError
 
 from . import tables as tb
 from .codegen import native_flux
-from .gauges import by_priority
+from .gauges import by_priority, record_width
 from .mesh import initial_averages, is_even
 from .schemes import Scheme
 from .watches import make_watches
@@ -134,17 +134,16 @@ def _fleet(problem: Problem, edges: Floats) -> tb.Fleet:
     )
 
 
-def record_width(problem: Problem) -> int:
-    return 1 + tb.PER_GATE * len(problem._constraints) + len(problem._vehicles)
-
-
 def make_gates(problem: Problem, faces: Indices, cells: int, stride: int, rows: int) -> tb.Gates:
     constraints = sorted(problem._constraints, key=lambda constraint: constraint.x)
     count = len(constraints)
     return tb.Gates(
         faces[:count],
         np.array(
-            [tb.WATCHED if c.observer else tb.TRACED * c.observed for c in constraints],
+            [
+                tb.WATCHED if c.observer else tb.TRACED if c.observed else tb.SCHEDULED
+                for c in constraints
+            ],
             dtype=np.intp,
         ),
         *_schedules([constraint.curve for constraint in constraints], "constraint"),

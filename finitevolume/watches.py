@@ -16,6 +16,7 @@ from fronttrack.model.tree import Floats, Indices
 from fronttrack.support.jit import compile_address, compile_entry, is_disabled
 
 from . import tables as tb
+from .gauges import record_width
 
 Advance = Callable[[tb.Grid, float, int], int]
 
@@ -126,7 +127,7 @@ def start_watches(
             grid = grid._replace(watches=grid.watches._replace(address=address))
     for update in in_python:
         update(grid, 0.0)
-    width = 1 + tb.PER_GATE * len(grid.gates.face) + len(grid.fleet.y)
+    width = record_width(problem)
 
     def step_by_step(grid: tb.Grid, stop: float, budget: int) -> int:
         clock, gates = grid.clock, grid.gates

@@ -17,10 +17,11 @@ import numpy as np
 from .bounds import ErrorBound
 from .engine.tables import ANCHOR, BASE, BIRTH, DEATH, KIND, LEFT, NEVER, NONE, RIGHT
 from .gauges import GaugeSetting, Observation
+from .glimm import Glimm
 from .history import History
 from .interactions.shape import Shape
 from .model.arithmetic import Array
-from .solution import Glimm, Solution
+from .solution import Solution
 from .support.errors import InputError, shown
 from .support.files import PathLike, atomic_output, check_output, check_readable, write_csv
 

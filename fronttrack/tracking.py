@@ -11,7 +11,9 @@ from .engine import tables as tb
 from .engine.driver import Engine
 from .engine.last_state import last_state
 from .engine.own_solver import OwnRule
+from .engine.setup import Setup
 from .gauges import GaugeSetting
+from .glimm import Glimm
 from .history import History
 from .interactions.shape import flux_shape
 from .model import gauge
@@ -19,7 +21,7 @@ from .model.arithmetic import as_fraction, choose_arithmetic
 from .model.problem import Problem, check_problem
 from .observing.watch import Watch, supervise
 from .riemann.panic import thresholds
-from .solution import Glimm, Solution
+from .solution import Solution
 from .stand_in import StandIn
 from .support.errors import InputError, check_count
 from .support.jit import stopwatch
@@ -85,12 +87,12 @@ def solve(
     return solution
 
 
-def _engine(stand_in: StandIn, history: bool, progress: Callable[[float], None] | None) -> Engine:
+def _setup(stand_in: StandIn, history: bool) -> Setup:
     problem, own = stand_in.problem, None
     if problem._riemann_solver:
         speed_error = stand_in.vertices.errors(*problem.range)[0] + 5e-13 * problem._flux.lipschitz
         own = OwnRule(problem._riemann_solver, stand_in.numbers, speed_error)
-    return Engine(
+    return Setup(
         stand_in.states,
         stand_in.sites,
         stand_in.seeds,
@@ -101,14 +103,13 @@ def _engine(stand_in: StandIn, history: bool, progress: Callable[[float], None] 
         own,
         stand_in.couplings,
         stand_in.residual,
-        progress,
         history,
     )
 
 
 def _track(stand_in: StandIn, history: bool, progress: Callable[[float], None] | None) -> Solution:
     elapsed, problem = stopwatch(), stand_in.problem
-    engine = _engine(stand_in, history, progress)
+    engine = Engine(_setup(stand_in, history), progress)
     observed = [c for c in problem._constraints if c.observer]
     watches = [
         Watch(engine, stand_in.site_number(c), c, problem._flux, stand_in.nodes) for c in observed
@@ -155,12 +156,12 @@ def _history(stand_in: StandIn, engine: Engine, log: tb.Log) -> History:
         event_link=log.event_link,
         phase_site=run.sites.owner.astype(np.int32),
         phase_level=numbers.stored(run.sites.level),
-        seeds=seeds if engine.history else len(log.event) - 1,
+        seeds=seeds if engine.setup.history else len(log.event) - 1,
         domain=(scalar(stand_in.domain[0]), scalar(stand_in.domain[1])),
         t_end=scalar(stand_in.t_end),
         periodic=stand_in.problem._periodic,
         eps=scalar(numbers.eps),
-        forgotten=None if engine.history else engine.events - seeds,
+        forgotten=None if engine.setup.history else engine.events - seeds,
     )
 
 

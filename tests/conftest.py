@@ -6,6 +6,9 @@ import sys
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
+import finitevolume
+import fronttrack
+
 # Seeded and quick. FRONTTRACK_EXAMPLES=5000 makes a longer search with fresh seeds.
 _examples = os.environ.get("FRONTTRACK_EXAMPLES")
 settings.register_profile(
@@ -49,3 +52,16 @@ class Command:
 @pytest.fixture
 def command(tmp_path):
     return Command(tmp_path)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def shared_compiling():
+    """Parallel workers would each compile everything. This way each does a part, for all."""
+    worker, workers = (os.environ.get(f"PYTEST_XDIST_{key}") for key in ("WORKER", "WORKER_COUNT"))
+    if worker is None:
+        return
+    tracked = [("membrane", "track"), ("exit-memory", "track")]
+    stepped = [("cubic", scheme) for scheme in finitevolume.SCHEMES] + [("exit-memory", "godunov")]
+    for name, method in (tracked, stepped)[int(worker[2:]) % 2] if int(workers) > 1 else ():
+        problem = fronttrack.load(name, t_end=0)
+        fronttrack.solve(problem) if method == "track" else finitevolume.solve(problem, method)

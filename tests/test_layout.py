@@ -26,6 +26,7 @@ ALLOWED = {
         "fronttrack.characteristics",
         "fronttrack.profile",
         "fronttrack.queries",
+        "fronttrack.riemann.waves",
         *BASE,
     ),
     "fronttrack/riemann": ("fronttrack.riemann", *BASE),

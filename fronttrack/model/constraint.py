@@ -17,7 +17,8 @@ from .fitting import fit
 from .flux import Flux
 from .functions import Function
 from .notation import Notation
-from .observer import Observer, Setting, read_observer
+from .observer import Observer
+from .observer_keys import Setting, read_observer
 from .places import placed_tables
 from .roots import find_roots
 from .tree import Floats, Node

@@ -38,8 +38,8 @@ def animate(
     """
     check_output(path, (".gif",))
     fronts = style.fronts_of(solution)
-    runs = scheme if isinstance(scheme, list | tuple) else [] if scheme is None else [scheme]
-    known = [run.snapshots | {run.time: run.averages} for run in runs]
+    runs = style.scheme_runs(scheme)
+    known = [style.by_time(run) for run in runs]
     times = (
         sorted(set.intersection(*map(set, known))) if runs else frame_times(fronts.t_end, frames)
     )

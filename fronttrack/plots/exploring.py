@@ -89,9 +89,9 @@ def _encoded(values: Any, dtype: str) -> dict[str, str]:
 
 
 def _overlay(run: Any) -> dict[str, Any] | None:
-    if run is None:
+    if not style.scheme_runs([] if run is None else [run]):
         return None
-    known = dict(sorted((run.snapshots | {run.time: run.averages}).items()))
+    known = style.by_time(run)
     if len(known) * len(run.averages) > MAX_SCHEME_VALUES:
         raise LimitError(
             f"cells: a page holds at most {MAX_SCHEME_VALUES:,} values of a scheme. Use fewer "

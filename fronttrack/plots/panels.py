@@ -56,9 +56,9 @@ def profile(
             {"color": "black"} if time == times[-1] else {"color": colour, "linestyle": dashes}
         )
         ax.plot(*staircase(solution, time), linewidth=1.3, label=f"t = {time:.4g}", **pen)
-    runs = scheme if isinstance(scheme, list | tuple) else [] if scheme is None else [scheme]
+    runs = style.scheme_runs(scheme)
     for run, marks in zip(runs, style.marked_styles(len(runs) + 1)[1:], strict=True):
-        known = run.snapshots | {run.time: run.averages}
+        known = style.by_time(run)
         label = f"{run.scheme}, {len(run.averages):,} cells"
         if not known.keys() & times:
             raise InputError(

@@ -102,6 +102,19 @@ def thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     return x[np.column_stack([starts, starts, ends, ends]).ravel()], heights
 
 
+def scheme_runs(scheme: Any) -> list[Any]:
+    """None, a result of `finitevolume.solve`, or several, as a list."""
+    runs = list(scheme) if isinstance(scheme, list | tuple) else [] if scheme is None else [scheme]
+    for run in runs:
+        if not hasattr(run, "snapshots"):
+            raise InputError(f"scheme: must be a result of finitevolume.solve; got {shown(run)}.")
+    return runs
+
+
+def by_time(run: Any) -> dict[float, Floats]:
+    return dict(sorted((run.snapshots | {run.time: run.averages}).items()))
+
+
 def check_solution(solution: object) -> None:
     if not isinstance(solution, Solution):
         raise InputError(
