@@ -202,7 +202,9 @@ class Run:
                 f"Use at most {stable * 0.9995:.4g}, or give --cfl instead."
             )
         lo, hi = self.problem.range
-        if status == tb.BLOWN_UP or not np.abs(grid.u - lo).max() <= 1e3 * (hi - lo):
+        # An overshoot can also come to rest at a pole of f, where the steps shrink to nothing.
+        stalled = clock[tb.SPEED] > 1e4 * self.lipschitz > 0
+        if status == tb.BLOWN_UP or stalled or not np.abs(grid.u - lo).max() <= 1e3 * (hi - lo):
             raise InputError(
                 f"scheme: {self.name} blew up on {self.cells:,} cells by t = {clock[tb.TIME]:.6g}, "
                 "after overshooting the data. Use a smaller --cfl, or a scheme such as muscl."

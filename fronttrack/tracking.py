@@ -123,6 +123,8 @@ def _track(stand_in: StandIn, history: bool, progress: Callable[[float], None] |
         constraint.check_covers(seen.xi)
     record = _history(stand_in, engine, last_state(run, first_totals) if first_totals else run.log)
     proved = len(problem._constraints) + len(problem._vehicles) <= 1 and not problem._nonclassical
+    # A vehicle that stops at a closed end is outside its theorem.
+    proved &= not problem._vehicles or len(stand_in.sites) == 1
     monotone = proved and all(site.monotone for site in stand_in.sites)
     left, right = (side.kind == "open" for side in problem._boundaries)
     swept, emitted = (float(run.total[total]) for total in (tb.SWEPT, tb.EMITTED))

@@ -33,6 +33,26 @@ FOUND = {
         },
         4,
     ),
+    "the same in fractions, where irrational peaks differ in their 26th digit": (
+        ROAD
+        | {
+            "flux": "u*(1 - u)*(1 - 2*u)**2",
+            "initial": {"breaks": [0], "values": [0.625, 0.9]},
+            "interface": [{"x": 0.5, "flux": "min(u, (1 - u)/3)", "coupling": {"membrane": 0.25}}],
+        },
+        32,
+    ),
+    "a vehicle that stops at an end raises the functional": (
+        ROAD
+        | {
+            "flux": "min(u*(1 - u), 3/16)",
+            "initial": {"breaks": [0.5], "values": [0.5, 0]},
+            "boundary": {"left": "wall", "right": {"value": 0.8}},
+            "vehicle": [{"x": 1.25, "speed": 0.3, "alpha": 0.8}],
+        },
+        32,
+    ),
+    "an overshoot stalls at a pole of the flux": draw(16814),
 }
 posix = pytest.mark.skipif(sys.platform != "linux", reason="needs signals and resource limits")
 

@@ -124,6 +124,17 @@ def _reach(p: Polygon, region: int, state: int, side: int) -> tuple[Number, Numb
     return min(one, other), max(one, other)
 
 
+@kernel
+def _least_gap(p: Polygon) -> Number:
+    """Between two extreme values. Irrational peaks of one height are held as two that differ."""
+    least = abs(p.f[0]) + abs(p.f[p.top]) + 1
+    for i in range(len(p.extrema)):
+        for j in range(i):
+            gap = abs(p.f[p.extrema[i]] - p.f[p.extrema[j]])
+            least = min(least, gap) if gap > 0 else least
+    return least
+
+
 @inline
 def coupled_flux(
     residual: Residual, p: Polygon, c: Couplings, row: int, left: int, right: int, drive: Number
@@ -136,7 +147,7 @@ def coupled_flux(
     if left != ABSENT and right != ABSENT:
         least, most = _reach(p, regions[1], right, 1)
         low, high = max(low, least), min(high, most)
-    close = p.flux_noise / 64 if p.eps else (high - low) / 2**62
+    close = p.flux_noise / 64 if p.eps else min((high - low) / 2**62, _least_gap(p) / 16)
     # Try just inside each end, and then secants and halving in turn.
     exactly = p.flux_noise * 0
     lowest, highest, below, above = low, high, drive * 0, drive * 0
