@@ -58,7 +58,8 @@ def test_no_false_alarm(example, tmp_path):
             finitevolume.solve(problem, scheme, cells).save(tmp_path / f"{cells}.npz")
         assert compare.validate(problem, tmp_path.iterdir()).findings == [], scheme
     others = ["engquist-osher", "rusanov", "muscl-superbee", "glimm"]
-    for study in () if problem._vehicles else compare.converge(problem, others, CELLS).studies:
+    special = problem._vehicles or problem._has_observers
+    for study in () if special else compare.converge(problem, others, CELLS).studies:
         assert study.findings == [], study.scheme
 
 

@@ -113,7 +113,7 @@ def test_a_long_run_without_history(boundary, tmp_path):
 
 
 PAST_THE_LIMITS = """
-import resource
+import os, resource
 resource.setrlimit(resource.RLIMIT_AS, (1500 * 2**20,) * 2)
 resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
 import numpy as np
@@ -126,7 +126,7 @@ def problem(**keys):
 def huge(name, size):
     with open(name, "wb") as stream:
         stream.truncate(size)
-    return name
+    return os.path.abspath(name)
 
 rough = {"breaks": np.linspace(0, 1, 10**5), "values": np.arange(10**5 + 1) % 2}
 cases = {
