@@ -118,6 +118,14 @@ def test_exactly_at_a_threshold_is_above_it():
         assert (result.constraints[0].level(0), result.constraints[0].switches) == (0.23, [])
 
 
+def test_a_threshold_at_the_end_of_the_range():
+    problem = road(
+        AVERAGE, {"breaks": [1], "values": [0.2, 0]}, initial={"breaks": [0], "values": [1, 0]}
+    )
+    for result in (fronttrack.solve(problem), finitevolume.solve(problem)):
+        assert result.constraints[0].count() == 0
+
+
 def by_definition(solution, observer, x, t):
     """xi from the solution's own values, by the midpoint rule in time."""
     ages = (np.arange(300) + 0.5) / 300

@@ -119,7 +119,10 @@ def _observed_curve(level: Function, observer: Observer, flux: Flux) -> Curve:
         with contextlib.suppress(InputError):
             if observer.own or not below:
                 return _level_curve(level, lo - below * width, hi + above * width)
-    return _level_curve(level, lo, hi)
+    curve = _level_curve(level, lo, hi)
+    # A full jam reaches the very end of the span, and a jump there must not be lost.
+    jumps_at_the_end = abs(level(hi) - curve(hi)) > 1e-9 * max(curve.bounds[1], level(hi))
+    return _level_curve(level, lo, hi + 1e-6 * width) if jumps_at_the_end else curve
 
 
 def range_holds(flux: Flux, level: float) -> bool:
