@@ -11,7 +11,8 @@ import numpy as np
 import finitevolume
 import fronttrack
 from finitevolume import Approximation
-from fronttrack import InputError, Problem, Solution, plots
+from finitevolume.driver import DEFAULT_MAX_WORK
+from fronttrack import InputError, LimitError, Problem, Solution, plots
 from fronttrack.plots import style
 from fronttrack.plots.animation import DEFAULT_FRAMES, frame_times
 from fronttrack.plots.exploring import MAX_SCHEME_VALUES
@@ -20,6 +21,7 @@ from fronttrack.support.errors import check_choice, check_count
 from fronttrack.support.files import check_output
 
 _MOST_SNAPSHOTS = 200
+_UNASKED_WORK = 1e9  # cells times steps, for a scheme that nobody named
 
 
 def _run(problem: Problem, scheme: str, cells: int, times: Sequence[float]) -> Approximation:
@@ -71,10 +73,22 @@ def write_page(
 ) -> None:
     check_output(out, (".html", ".htm"))
     cells = check_count("cells", cells, 1, MAX_SCHEME_VALUES // 12)
-    if scheme is None:
-        scheme = "moving-mesh" if problem._vehicles else "sampling" if problem._panic else "godunov"
-    # Each snapshot cuts a step short, so there are fewer of them than steps.
-    steps = finitevolume.solve(problem, scheme, cells).steps
-    count = max(min(_MOST_SNAPSHOTS, steps // 2, MAX_SCHEME_VALUES // cells - 1), 1)
-    run = _run(problem, scheme, cells, np.linspace(0, problem.t_end, count + 1).tolist())
+    try:
+        run = _overlay(problem, scheme, cells)
+    except LimitError:
+        if scheme is not None:
+            raise
+        logging.getLogger("fronttrack").warning(
+            "Warning: no scheme is overlaid; it would take long."
+        )
+        run = None
     plots.explore(problem, out, scheme=run, **polygons)
+
+
+def _overlay(problem: Problem, scheme: str | None, cells: int) -> Approximation:
+    most = DEFAULT_MAX_WORK if scheme else _UNASKED_WORK
+    usual = "moving-mesh" if problem._vehicles else "sampling" if problem._panic else "godunov"
+    # Each snapshot cuts a step short, so there are fewer of them than steps.
+    steps = finitevolume.solve(problem, scheme or usual, cells, max_work=most).steps
+    count = max(min(_MOST_SNAPSHOTS, steps // 2, MAX_SCHEME_VALUES // cells - 1), 1)
+    return _run(problem, scheme or usual, cells, np.linspace(0, problem.t_end, count + 1).tolist())

@@ -6,7 +6,7 @@ import contextlib
 import queue
 import signal
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import BrokenExecutor, Executor, Future
 from typing import Any, TypeVar
 
 from fronttrack import InputError
@@ -30,25 +30,37 @@ def _ignore_interrupts() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops its workers
 
 
-@contextlib.contextmanager
-def given_or_local(executor: Executor | None) -> Iterator[Executor]:
-    """The caller's executor, which is left running; or else a process for each core.
+class _LocalPool(Executor):
+    """A process for each core, started afresh if one dies.
 
     loky's processes take lambdas, and need no `if __name__ == "__main__"` in the user's script.
     """
-    check_executor(executor)
-    if executor is not None:
-        yield executor
-        return
-    import loky
 
-    pool = loky.ProcessPoolExecutor(
-        timeout=_IDLE_SECONDS, initializer=_ignore_interrupts, env={"OPENBLAS_NUM_THREADS": "1"}
-    )
-    try:
-        yield pool
-    finally:
-        pool.shutdown(kill_workers=True)
+    def __init__(self) -> None:
+        self._start()
+
+    def _start(self) -> None:
+        import loky
+
+        self.pool = loky.ProcessPoolExecutor(
+            timeout=_IDLE_SECONDS, initializer=_ignore_interrupts, env={"OPENBLAS_NUM_THREADS": "1"}
+        )
+
+    def submit(self, job: Callable[..., Any], /, *args: Any, **keywords: Any) -> Future[Any]:
+        try:
+            return self.pool.submit(job, *args, **keywords)
+        except BrokenExecutor:
+            self._start()
+            return self.pool.submit(job, *args, **keywords)
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        self.pool.shutdown(wait, kill_workers=True)
+
+
+def given_or_local(executor: Executor | None) -> contextlib.AbstractContextManager[Executor]:
+    """The caller's executor is left running."""
+    check_executor(executor)
+    return _LocalPool() if executor is None else contextlib.nullcontext(executor)
 
 
 @contextlib.contextmanager
@@ -101,5 +113,5 @@ def as_done(
                 yield keys.pop(future := finished.get(timeout=0.5)), future
     finally:
         # loky fails on a future that is cancelled just as its workers are killed.
-        for future in keys if not type(executor).__module__.startswith("loky") else ():
+        for future in () if isinstance(executor, _LocalPool) else keys:
             future.cancel()

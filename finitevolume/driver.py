@@ -152,6 +152,7 @@ class Run:
         elapsed = stopwatch()
         budget = max(1, _WORK_PER_CALL // max(self.cells, _LEAST_CELLS * width))
         grids, advance = self._prepare(budget)
+        budget = max(1, min(budget, _WORK_PER_CALL // (1 + len(grids[0].watches.past))))
         clock, gates = grids[0].clock, grids[0].gates
 
         def joined(name: str) -> Floats:

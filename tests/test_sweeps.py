@@ -98,6 +98,23 @@ def test_an_interrupted_sweep_resumes(gate):
         run(Counting(), gate.replace(initial=lambda x: 0.5))
 
 
+def test_a_worker_that_dies_takes_no_other_point_with_it(gate):
+    class Fatal:
+        length = 1
+
+        def value(self, view):
+            return os._exit(1) if view.values.max() > 0.98 else 0.0
+
+    problem = gate.replace(
+        initial="a", constraint=[{"x": 0, "max_flux": 1, "observer": Fatal()}], range=(0, 1)
+    )
+    points = compare.sweep(
+        problem, {"a": [0.1, 0.2, 0.99]}, "throughput", refine=False, nodes=8
+    ).points
+    assert [point.value for point in points] == [pytest.approx(0.18), pytest.approx(0.32), None]
+    assert "process died" in points[2].failure
+
+
 def test_a_dask_cluster_on_loopback(gate):
     distributed = pytest.importorskip("distributed")
     settings = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}

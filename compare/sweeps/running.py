@@ -8,7 +8,7 @@ import itertools
 import logging
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import Executor
+from concurrent.futures import BrokenExecutor, Executor
 from typing import Any
 
 import numpy as np
@@ -168,13 +168,25 @@ class _Runner:
                     yield place, functools.partial(self.measure, problem)
 
     def run(self, places: list[Place]) -> list[Point]:
+        # A worker that dies takes innocent points with it. One at a time, only the guilty fail.
+        for place in self._attempt(places):
+            if self._attempt([place]):
+                self._keep(place, None, "its process died, perhaps for lack of memory.")
+                self.lost = True
+        return [self.points[place] for place in places]
+
+    def _attempt(self, places: list[Place]) -> list[Place]:
+        """Returns the places that were lost with a worker."""
+        orphans = []
         with contextlib.closing(as_done(self.executor, self._jobs(places))) as results:
             for place, future in results:
                 try:
                     value, notes = future.result()
                 except InputError as error:
                     self._keep(place, None, str(error))
-                except Exception as error:  # of a user's function, or a worker that died
+                except BrokenExecutor:
+                    orphans.append(place)
+                except Exception as error:  # of a user's function, or of the executor
                     self._keep(place, None, f"{type(error).__name__}: {error}")
                     self.lost = True
                 else:
@@ -183,7 +195,7 @@ class _Runner:
                         self.journal.add(place, (value, notes))
                 if self.progress:
                     self.progress(min(len(self.points) / self.total, 1.0))
-        return [self.points[place] for place in places]
+        return orphans
 
 
 def _best(points: list[Point], goal: str) -> Point | None:

@@ -121,7 +121,7 @@ def _observed_curve(level: Function, observer: Observer, flux: Flux) -> Curve:
                 return _level_curve(level, lo - below * width, hi + above * width)
     curve = _level_curve(level, lo, hi)
     # A full jam reaches the very end of the span, and a jump there must not be lost.
-    jumps_at_the_end = abs(level(hi) - curve(hi)) > 1e-9 * max(curve.bounds[1], level(hi))
+    jumps_at_the_end = not np.isclose(level(hi), curve(hi), 1e-9, 1e-9 * curve.bounds[1])
     return _level_curve(level, lo, hi + 1e-6 * width) if jumps_at_the_end else curve
 
 
