@@ -52,6 +52,9 @@ FOUND = {
         },
         32,
     ),
+    "a node an eighth of the spacing from a trace": draw(35873),
+    "a standing shock forms at a door that observes its trace": draw(54015),
+    "one stands there from the start": draw(64824),
     "an overshoot stalls at a pole of the flux": draw(16814),
 }
 posix = pytest.mark.skipif(sys.platform != "linux", reason="needs signals and resource limits")

@@ -40,9 +40,11 @@ def chord(p: Polygon, a: int, b: int) -> Number:
     whole = (p.rise[last] - p.rise[first + 1]) + (p.rise_low[last] - p.rise_low[first + 1])
     parts = p.slope[first] * (p.u[first + 1] - p.u[a]) + p.slope[last] * (p.u[b] - p.u[last])
     summed = (whole + parts) / width
-    # Where both agree the direct one is kept: it makes a symmetric shock stand exactly still.
-    agree = abs(direct - summed) <= 2 * p.eps * (abs(p.slope[first]) + abs(p.slope[last]))
-    return direct if agree else summed
+    rounding = 2 * p.eps * (abs(p.slope[first]) + abs(p.slope[last]))
+    # A standing shock must stand exactly still, or rounding would pick its side of a site.
+    if abs(summed) <= 2 * rounding:
+        return rounding * 0
+    return direct if abs(direct - summed) <= rounding else summed
 
 
 @inline

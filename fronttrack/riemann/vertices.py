@@ -56,7 +56,8 @@ def choose_vertices(
     k = np.arange(1, nodes)
     even = (flux.lo * (nodes - k) + flux.hi * k) / nodes
     kept = flux.curve.degrees[flux.curve.piece(even)] > 1
-    kept &= _distance(even, special) > max(width / nodes / 8, close)
+    # Not quite an eighth of the spacing, or rounding would decide for data that are round numbers.
+    kept &= _distance(even, special) > max(0.1249 * width / nodes, close)
 
     grid = np.union1d(special, even[kept])
     slope = flux.curve.means(grid, 1)
