@@ -121,8 +121,10 @@ def _observed_curve(level: Function, observer: Observer, flux: Flux) -> Curve:
                 return _level_curve(level, lo - below * width, hi + above * width)
     curve = _level_curve(level, lo, hi)
     # A full jam reaches the very end of the span, and a jump there must not be lost.
-    jumps_at_the_end = not np.isclose(level(hi), curve(hi), 1e-9, 1e-9 * curve.bounds[1])
-    return _level_curve(level, lo, hi + 1e-6 * width) if jumps_at_the_end else curve
+    if not np.isclose(level(hi), curve(hi), 1e-9, 1e-9 * curve.bounds[1]):
+        with contextlib.suppress(InputError):  # at a root's end, the fit alone differs so much
+            return _level_curve(level, lo, hi + 1e-6 * width)
+    return curve
 
 
 def range_holds(flux: Flux, level: float) -> bool:
